@@ -1,0 +1,1 @@
+//! The Immersed Boundary Smooth Extension solver for elliptic problems on curved domains.

@@ -1,0 +1,1 @@
+//! Regularised delta functions and their derivatives for immersed boundary methods.

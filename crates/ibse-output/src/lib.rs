@@ -1,0 +1,1 @@
+//! The array, table and picture writers of the ibse command.

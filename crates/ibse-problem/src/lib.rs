@@ -1,0 +1,1 @@
+//! The reader of ibse problem files and outline files.

@@ -1,0 +1,1 @@
+//! Periodic grids, threaded real FFTs and operators given by their symbols.

@@ -1,0 +1,1 @@
+//! High-order solutions of PDEs on curved domains without a mesh.
