@@ -1,0 +1,100 @@
+//! The text that identifies a run, for the fingerprints of checkpoints.
+//!
+//! Saved files depend on every character of it. Numbers are in the shortest form that reads back to the same bits.
+
+use ibse_formula::Formula;
+
+use crate::shape::{Kind, Side};
+use crate::{Expression, Form, Kernel, Problem, Start, Variable};
+
+impl Problem {
+    /// Everything that determines the solution at a given time, on a given grid, with a given step.
+    ///
+    /// That is the box, the shapes with their points, the fields, their conditions, the start and the method. Constants
+    /// count through the values that they give those, so one that only sets `time.end` may change. Left out are
+    /// comments, layout, `grid.n`, `time.end`, the step, `[output]`, and `exact` unless the start uses it.
+    pub fn canonical_text(&self) -> String {
+        let start = self.time.as_ref().map(|time| time.start.value);
+        let mut lines = vec![format!("dimension {}", self.dimension)];
+        for period in &self.grid.periods {
+            lines.push(format!("box {}", period.as_ref().map_or("fitted".to_owned(), |period| numbers(&period.value))));
+        }
+        for shape in &self.shapes {
+            let side = shape.side.map_or("auto", |side| match side {
+                Side::Inside => "inside",
+                Side::Outside => "outside",
+                Side::Above => "above",
+                Side::Below => "below",
+            });
+            lines.push(format!("shape {} {side} {}", name(&shape.name), kind(&shape.kind)));
+        }
+        for field in &self.fields {
+            lines.push(format!("field {} {}", name(&field.name), numbers(&[field.diffusion.value, field.decay.value])));
+            lines.push(format!("source {}", expression(&field.source)));
+            lines.extend(field.initial.iter().map(|initial| format!("initial {}", expression(initial))));
+            if let (Some(Start::Exact), Some(exact)) = (start, &field.exact) {
+                lines.push(format!("exact {}", expression(exact)));
+            }
+            for condition in &field.conditions {
+                let parts = [&condition.a, &condition.b, &condition.g].map(expression);
+                lines.push(format!("condition {}", parts.join("; ")));
+            }
+        }
+        let method = &self.method;
+        lines.extend(method.k.iter().map(|k| format!("k {}", k.value)));
+        lines.extend(method.theta.iter().map(|theta| format!("theta {:e}", theta.value)));
+        let form = method.form.as_ref().map(|form| match form.value {
+            Form::Matched => "form matched",
+            Form::Forced => "form forced",
+        });
+        let kernel = method.kernel.as_ref().map(|kernel| match kernel.value {
+            Kernel::SixthOrder => "kernel sixth-order",
+            Kernel::FourthOrder => "kernel fourth-order",
+        });
+        let start = start.map(|start| match start {
+            Start::Auto => "start auto",
+            Start::Exact => "start exact",
+            Start::Constant => "start constant",
+        });
+        lines.extend([form, kernel, start].into_iter().flatten().map(str::to_owned));
+        lines.join("\n")
+    }
+}
+
+fn kind(kind: &Kind) -> String {
+    let formula = |formula: &Formula<usize>| formula.canonical(|key| key.to_string());
+    match kind {
+        Kind::Interval(ends) => format!("interval {}", numbers(ends)),
+        Kind::Circle { center, radius } => format!("circle {} {radius:e}", numbers(center)),
+        Kind::Ellipse { center, radii, angle } => format!("ellipse {} {} {angle:e}", numbers(center), numbers(radii)),
+        Kind::Polar { center, r } => format!("polar {}; {}", numbers(center), formula(r)),
+        Kind::Curve { x, y } => format!("curve {}; {}", formula(x), formula(y)),
+        Kind::Outline { points, smooth } => {
+            format!("points {}; {}", numbers(points.as_flattened()), numbers(smooth.as_slice()))
+        }
+        Kind::Wall { axis, height } => format!("wall {axis}; {}", formula(height)),
+        Kind::Sphere { center, radius } => format!("sphere {} {radius:e}", numbers(center)),
+        Kind::Ellipsoid { center, radii } => format!("ellipsoid {} {}", numbers(center), numbers(radii)),
+        Kind::Torus { center, major, minor } => format!("torus {} {major:e} {minor:e}", numbers(center)),
+        Kind::Implicit { f, bounds } => format!("implicit {}; {}", numbers(bounds.as_flattened()), formula(f)),
+    }
+}
+
+fn expression(expression: &Expression) -> String {
+    expression.value.canonical(|variable| match variable {
+        Variable::Position(axis) => format!("x{axis}"),
+        Variable::Time => "t".to_owned(),
+        Variable::Normal(axis) => format!("n{axis}"),
+        Variable::Field(field) => format!("u{field}"),
+        Variable::Derivative(field, axis) => format!("u{field}_{axis}"),
+    })
+}
+
+/// The length keeps a name from running into what follows it.
+fn name(name: &str) -> String {
+    format!("{}:{name}", name.len())
+}
+
+fn numbers(values: &[f64]) -> String {
+    values.iter().map(|value| format!("{value:e}")).collect::<Vec<_>>().join(" ")
+}

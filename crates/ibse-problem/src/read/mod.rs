@@ -1,0 +1,64 @@
+//! From TOML to a [`Problem`], one table at a time.
+
+mod constants;
+mod fields;
+mod names;
+mod settings;
+mod shapes;
+mod syntax;
+mod value;
+
+use std::path::Path;
+
+use crate::text::Text;
+use crate::{Located, Problem, Result, limits};
+use names::Names;
+use value::{Table, Value};
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+pub(crate) fn problem(text: &Text, folder: &Path, overrides: &[&str]) -> Result<Problem> {
+    let document = syntax::parse(&text.whole)?;
+    let root = Value::root(&document, &text.whole);
+    let root = root.table(&["constants", "grid", "shapes", "fields", "time", "method", "output"])?;
+    let mut warnings = Vec::new();
+
+    let constant_values = root.get("constants").map_or(Ok(Vec::new()), |all| all.named(limits::CONSTANTS))?;
+    let constants = constants::resolve(&constant_values, overrides)?;
+    let shape_values = required(&root, "shapes", limits::SHAPES, "[shapes.disk] with `circle = { radius = 1 }`")?;
+    let field_values = required(&root, "fields", limits::FIELDS, "[fields.u] with its `source` and `boundary`")?;
+
+    let names = Names::new(&constants, &field_values, root.get("time").is_some());
+    let shapes = shapes::read(&shape_values, &names, folder, &mut warnings)?;
+    let dimension = shapes[0].kind.dimension();
+    names.check(&constant_values, dimension, &mut warnings)?;
+
+    let grid = settings::grid(&root, &names, &shapes)?;
+    let fields = fields::read(&field_values, &names, &shapes, &mut warnings)?;
+    let time = root.get("time").map(|time| settings::time(time, &names, &fields)).transpose()?;
+    let method = root.get("method").map(|method| settings::method(method, &names)).transpose()?;
+    let output = root.get("output").map(|all| settings::output(all, &names, dimension, time.as_ref())).transpose()?;
+    let (method, output) = (method.unwrap_or_default(), output.unwrap_or_default());
+
+    let mut problem = Problem { dimension, constants, grid, shapes, fields, time, method, output, warnings };
+    if text.guessed {
+        problem.warnings.extend(doubtful_name(&problem));
+    }
+    Ok(problem)
+}
+
+/// The entries of a table that must have at least one.
+fn required<'a>(root: &Table<'a>, key: &str, limit: usize, example: &str) -> Result<Vec<Value<'a>>> {
+    let remedy = format!("a problem needs at least one, such as {example}");
+    let values = root.require(key, &remedy)?.named(limit)?;
+    if values.is_empty() { Err(root.missing(key, &remedy)) } else { Ok(values) }
+}
+
+/// The first name that is reported to the user and depends on the guess of a code page.
+fn doubtful_name(problem: &Problem) -> Option<Located<String>> {
+    let shapes = problem.shapes.iter().map(|shape| (&shape.name, &shape.place));
+    let fields = problem.fields.iter().map(|field| (&field.name, &field.place));
+    let integrals = problem.output.integrals.iter().map(|integral| (&integral.name, &integral.integrand.place));
+    let (name, place) = shapes.chain(fields).chain(integrals).find(|(name, _)| !name.is_ascii())?;
+    Some(place.holding(format!("the file was read as Windows-1252; if the name `{name}` is wrong, save it as UTF-8")))
+}

@@ -1,0 +1,147 @@
+//! `[grid]`, `[time]`, `[method]` and `[output]`.
+
+use ibse_formula::Formula;
+
+use crate::error::at_most;
+use crate::{ErrorKind, Expression, Located, Place, Result, limits};
+
+/// The grid's size and box.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Grid {
+    /// The `[grid]` table, or the start of a file that has none.
+    pub place: Place,
+    /// `n` as the file gives it; [`points`](Self::points) is the one to use.
+    pub n: Option<Located<usize>>,
+    /// For each axis of the problem, the box and period `[low, high]`, unless it is to be fitted.
+    pub periods: Vec<Option<Located<[f64; 2]>>>,
+}
+
+impl Grid {
+    /// The points along the longest side: `requested` if given, else the file's `n`. Either must be within the limit.
+    pub fn points(&self, requested: Option<usize>) -> Result<usize> {
+        let Some(n) = requested.or(self.n.as_ref().map(|n| n.value)) else {
+            let remedy = "add `n = 128`, say, under [grid], or pass `--n`".to_owned();
+            return Err(ErrorKind::Missing { key: "grid.n".to_owned(), remedy }.at(&self.place));
+        };
+        if n == 0 {
+            return Err(ErrorKind::invalid("n", "is 0; it counts the grid points along a side, so try 128").nowhere());
+        }
+        let dimension = self.periods.len().clamp(1, 3);
+        let what = format!("grid points along a side (`n`) in {dimension}-D");
+        at_most(limits::GRID_POINTS[dimension - 1], &what, n).map(|()| n)
+    }
+}
+
+/// The run from t = 0 to `end`.
+#[derive(Clone, Debug)]
+pub struct Time {
+    /// The `[time]` table.
+    pub place: Place,
+    /// Positive.
+    pub end: Located<f64>,
+    /// How the first steps get their history.
+    pub start: Located<Start>,
+    pub(crate) stepping: Located<Stepping>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Stepping {
+    /// The longest step, in terms of the spacing.
+    Step(Formula<()>),
+    Steps(usize),
+}
+
+impl Time {
+    /// The number of equal steps that reach `end` on a grid of this spacing, placed at the `step` or `steps` key.
+    pub fn steps(&self, spacing: f64) -> Result<Located<usize>> {
+        let place = &self.stepping.place;
+        let steps = match &self.stepping.value {
+            Stepping::Steps(steps) => *steps,
+            Stepping::Step(formula) => {
+                let step = formula.at(|()| spacing);
+                if !(step > 0.0 && step.is_finite()) {
+                    let at = if formula.variables().is_empty() { String::new() } else { format!(" at h = {spacing}") };
+                    let reason = format!("is {step}{at}; it must be positive and finite");
+                    return Err(ErrorKind::invalid("time.step", reason).at(place));
+                }
+                intervals(self.end.value, step)
+            }
+        };
+        at_most(limits::STEPS, "time steps", steps).map_err(|error| error.or_at(place))?;
+        Ok(place.holding(steps))
+    }
+}
+
+/// How many intervals no longer than `longest` cover `length`. Round-off must not add one: 0.07/0.01 is above 7.
+pub(crate) fn intervals(length: f64, longest: f64) -> usize {
+    ((length / longest * (1.0 - 1e-12)).ceil() as usize).max(1)
+}
+
+/// `time.start`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Start {
+    /// The run starts itself.
+    Auto,
+    /// The history comes from `exact`, which every field then has.
+    Exact,
+    /// The history repeats the initial state.
+    Constant,
+}
+
+/// The method's settings. `None` leaves the choice to the solver.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Method {
+    /// The smoothness of the extension, 0 to 3.
+    pub k: Option<Located<usize>>,
+    /// The form of the system.
+    pub form: Option<Located<Form>>,
+    /// The regularised delta function.
+    pub kernel: Option<Located<Kernel>>,
+    /// Θ of the extension operator; positive.
+    pub theta: Option<Located<f64>>,
+}
+
+/// `method.form`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// `"matched"`.
+    Matched,
+    /// `"forced"`.
+    Forced,
+}
+
+/// `method.kernel`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// `"sixth-order"`.
+    SixthOrder,
+    /// `"fourth-order"`.
+    FourthOrder,
+}
+
+/// What to report.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Output {
+    /// Points with one coordinate for each axis. Whether they are in the domain has not been checked.
+    pub probes: Vec<Located<Vec<f64>>>,
+    /// Integrals over the domain.
+    pub integrals: Vec<Integral>,
+    /// The time between frames; positive, and only in a time-dependent problem.
+    pub every: Option<Located<f64>>,
+}
+
+/// A named integral over the domain.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Integral {
+    /// Any text but the empty one.
+    pub name: String,
+    /// In the position, the time, the fields and their derivatives.
+    pub integrand: Expression,
+}

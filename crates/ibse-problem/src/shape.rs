@@ -1,0 +1,83 @@
+//! Shapes as the file describes them.
+
+use ibse_formula::Formula;
+
+use crate::Place;
+
+/// One shape. [`Problem::geometry`](crate::Problem::geometry) builds it.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    /// Any text but the empty one.
+    pub name: String,
+    /// Where it is named.
+    pub place: Place,
+    pub(crate) kind: Kind,
+    pub(crate) side: Option<Side>,
+}
+
+/// Formulas of one variable have the key 0; an implicit surface's keys are its axes.
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Interval([f64; 2]),
+    Circle {
+        center: [f64; 2],
+        radius: f64,
+    },
+    Ellipse {
+        center: [f64; 2],
+        radii: [f64; 2],
+        angle: f64,
+    },
+    Polar {
+        center: [f64; 2],
+        r: Formula<usize>,
+    },
+    Curve {
+        x: Formula<usize>,
+        y: Formula<usize>,
+    },
+    Outline {
+        points: Vec<[f64; 2]>,
+        smooth: Option<f64>,
+    },
+    /// The coordinate `axis` is `height` of the other one.
+    Wall {
+        axis: usize,
+        height: Formula<usize>,
+    },
+    Sphere {
+        center: [f64; 3],
+        radius: f64,
+    },
+    Ellipsoid {
+        center: [f64; 3],
+        radii: [f64; 3],
+    },
+    Torus {
+        center: [f64; 3],
+        major: f64,
+        minor: f64,
+    },
+    Implicit {
+        f: Formula<usize>,
+        bounds: [[f64; 2]; 3],
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Side {
+    Inside,
+    Outside,
+    Above,
+    Below,
+}
+
+impl Kind {
+    pub fn dimension(&self) -> usize {
+        match self {
+            Self::Interval(_) => 1,
+            Self::Sphere { .. } | Self::Ellipsoid { .. } | Self::Torus { .. } | Self::Implicit { .. } => 3,
+            _ => 2,
+        }
+    }
+}

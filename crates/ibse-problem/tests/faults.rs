@@ -1,0 +1,153 @@
+//! Problem files that are wrong: each message has the place, the cause and the remedy.
+
+use ibse_problem::{ErrorKind, Problem, limits};
+
+const STEADY: &str = r#"constants = { R = 2 }
+grid = { n = 64 }
+shapes.disk = { circle = { radius = "R" } }
+fields.u = { source = "4", boundary.disk = { dirichlet = 0 } }
+"#;
+
+fn timed() -> String {
+    STEADY.replace("source", "initial = 0, source") + "time = { end = 1, step = 0.1 }\n"
+}
+
+/// Each case replaces some text (or appends, if there is none), and gives the text pointed at and part of the message.
+fn assert_faults(base: &str, cases: &[[&str; 4]]) {
+    for [from, to, marked, message] in cases {
+        let text = if from.is_empty() { format!("{base}{to}") } else { base.replace(from, to) };
+        let error = Problem::parse(&text, "a.toml", &[]).expect_err(&text);
+        let place = error.place().unwrap();
+        let rest: String = text.lines().nth(place.line() - 1).unwrap().chars().skip(place.column() - 1).collect();
+        assert!(rest.starts_with(marked) && error.kind().to_string().contains(message), "{to}\n{error}");
+    }
+}
+
+#[test]
+#[rustfmt::skip]
+fn misspellings_get_the_nearest_name() {
+    assert_faults(STEADY, &[
+        ["grid", "gird", "gird", "`grid`?"],
+        ["circle", "cirlce", "cirlce", "`circle`?"],
+        ["radius", "centre = [0, 0], radius", "centre", "`center`?"],
+        ["boundary.disk", "boundary.disc", "disc", "unknown shape `disc`; did you mean `disk`?"],
+        ["dirichlet", "Dirichlet", "Dirichlet", "`dirichlet`?"],
+        ["\"4\"", "'1 + coz(x)'", "coz", "`cos`?"],
+        ["\"R\"", "'2*r'", "r'", "`R`?"],
+        ["", "output.integrals.J = '2*U'", "U", "`u`?"],
+        ["", "method.kernel = 'sixth'", "'sixth", "`sixth-order`?"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn slips_of_syntax_get_a_remedy() {
+    assert_faults(STEADY, &[
+        ["", "method.theta = 2*pi", "", "in quotes"],
+        ["", "method.theta = 1,5", "", "decimal mark"],
+        ["\"4\"", "“4”", "“", "straight quotes"],
+        ["", "shapes.b.points = \"data\\outline.csv\"", "", "paths with `/`"],
+        ["", "grid = 1", "grid", "once"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn values_out_of_range() {
+    assert_faults(STEADY, &[
+        ["R = 2", "R = nan", "nan", "finite"],
+        ["R = 2", "R = '1/a', a = 0", "'1/a", "finite"],
+        ["R = 2", "R = true", "true", "is a boolean"],
+        ["R = 2", "R = 'a', a = 'R'", "'a'", "R → a → R"],
+        ["R = 2", "R = -2", "\"R\"", "positive"],
+        ["\"4\"", "'log(0)'", "'log", "finite"],
+        ["64", "64.5", "64.5", "whole number"],
+        ["64", "1e30", "1e30", "limit is 32768"],
+        ["64", "64, x = [1, 1]", "[1, 1]", "[low, high]"],
+        ["source", "diffusion = -1, source", "-1", "negative"],
+        ["source", "decay = -1, source", "-1", "negative"],
+        ["", "method.k = 4", "4", "0, 1, 2 or 3"],
+        ["", "method.theta = 0", "0", "positive"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn shapes_fix_the_dimension() {
+    assert_faults(STEADY, &[
+        ["", "shapes.ball.sphere.radius = 1", "ball", "is 3-D, but `disk` is 2-D"],
+        ["\"4\"", "'x*z'", "z", "2-D"],
+        ["64", "64, z = [0, 1]", "z", "2-D"],
+        ["", "output.probes = [[0, 0, 0]]", "[0, 0, 0]", "[x, y]"],
+        ["", "output.probes = [0, 0]", "0, 0", "[[x, y], …]"],
+        ["", "shapes.floor.wall.y = 0", "floor", "`grid.x` is missing"],
+        ["circle =", "interval = [0, 1], circle =", "circle", "keep one"],
+        ["circle =", "smooth = 1, circle =", "smooth", "only to `points`"],
+        ["circle =", "side = 'above', circle =", "'above", "`inside`, `outside`"],
+        ["", "shapes.ring.torus = { major = 1, minor = 1 }", "{", "no hole"],
+        ["", "shapes.circle = { radius = 1 }", "circle", "needs a name"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn equations_and_conditions_must_fit_together() {
+    assert_faults(STEADY, &[
+        ["", "shapes.hole.circle.radius = 1", "boundary", "`fields.u.boundary.hole` is missing"],
+        ["", "fields.v.source = 1", "v", "condition on shape `disk`"],
+        ["source", "diffusion = 0, source", "0", "[time]"],
+        ["source", "diffusion = '1 + x', source", "x", "one number"],
+        ["\"4\"", "'1 - u_x'", "u_x", "linear"],
+        ["\"4\"", "'t'", "t", "no [time]"],
+        ["\"4\"", "'nx'", "nx", "boundary conditions"],
+        ["dirichlet = 0", "neumann = '-u'", "u", "`robin`"],
+        ["dirichlet = 0", "robin = { a = 0, b = 0, g = 1 }", "{", "a = b = 0"],
+        ["dirichlet = 0", "dirichlet = 0, neumann = 0", "neumann", "keep one"],
+        ["", "output.every = 1", "every", "[time]"],
+    ]);
+    assert_faults(&timed(), &[
+        ["initial = 0,", "", "u", "`fields.u.initial` is missing"],
+        ["source", "diffusion = 0, source", "disk", "remove it"],
+        ["source", "decay = 't', source", "t'", "one number"],
+        ["dirichlet = 0", "robin = { a = 't', b = 1, g = 't' }", "t', b", "not supported"],
+        ["end = 1", "end = 1, start = 'exact'", "'exact", "field `u` has no `exact`"],
+        ["end = 1", "end = 1, steps = 2", "step =", "keep one"],
+        [", step = 0.1", "", "time", "one of `step`, `steps`"],
+        ["0.1", "-0.1", "-0.1", "positive"],
+        ["0.1", "1e-300", "1e-300", "too many time steps"],
+        ["", "output.every = 1e-9", "1e-9", "too many frames"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_name_never_has_two_meanings_in_silence() {
+    assert_faults(&timed().replace("R = 2", "R = 2, h = 1, theta = 1, s = 1, u_x = 1, nx = 1"), &[
+        ["0.1", "'h/2'", "h/2", "two meanings"],
+        ["circle = { radius = \"R\"", "polar = { r = '2 + theta'", "theta", "two meanings"],
+        ["circle = { radius = \"R\"", "curve = { x = 'cos(s)', y = 0", "s)", "two meanings"],
+        ["\"4\"", "'u_x'", "u_x", "two meanings"],
+        ["dirichlet = 0", "dirichlet = 'nx'", "nx", "two meanings"],
+        ["", "fields.x = { diffusion = 0, initial = 0, source = '-x' }", "x'", "two meanings"],
+        ["R = 2", "R = 2, t = 1", "t = 1", "rename"],
+        ["R = 2", "R = 2, u = 1", "u = 1", "rename"],
+        ["R = 2", "R = 2, a-b = 1", "a-b", "letters"],
+    ]);
+}
+
+#[test]
+fn absurd_files_are_refused_with_short_messages() {
+    let shapes: String = (0..limits::SHAPES).map(|index| format!("shapes.s{index}.circle.radius = 1\n")).collect();
+    for (extra, message) in [
+        (shapes, "too many shapes"),
+        (format!("output.probes = [{}]", "[0, 0],".repeat(limits::PROBES + 1)), "too many probes"),
+        (format!("output = {}", "[".repeat(100_000)), "80 deep"),
+        (format!("{}b = 1", "a.".repeat(100_000)), "80 deep"),
+        (format!("method.k = '{}'", "1+".repeat(100_000)), "limit is 100000"),
+        ("#".repeat(limits::PROBLEM_BYTES), "too many bytes"),
+    ] {
+        let error = Problem::parse(STEADY.to_owned() + &extra, "a.toml", &[]).unwrap_err().to_string();
+        assert!(error.contains(message) && error.len() < 600, "{error}");
+    }
+    assert!(matches!(Problem::parse("", "a.toml", &[]).unwrap_err().kind(), ErrorKind::Missing { .. }));
+}
