@@ -29,6 +29,11 @@ pub(crate) fn bounds(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> 
     finite.map(|value| [value; 2]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
 }
 
+/// Whether a range is no wider than round-off, so that magnifying it would draw noise.
+pub(crate) fn is_constant([low, high]: [f64; 2]) -> bool {
+    high - low <= (2e-14 * low.abs().max(high.abs())).max(1e-305)
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Tick {
     pub fraction: f64,
@@ -56,10 +61,9 @@ impl Axis {
     pub fn new(scale: Scale, positions: Option<[f64; 2]>, margin: f64) -> Self {
         let [low, high] = positions.unwrap_or([0.0, 1.0]);
         let (size, span) = (low.abs().max(high.abs()), high - low);
-        // A span at the level of round-off is a constant, and magnifying it would draw noise.
         let pad = match scale {
             Scale::Linear if size < 1e-305 => 1.0,
-            Scale::Linear if span <= 2e-14 * size || span < 1e-307 => 0.1 * size,
+            Scale::Linear if is_constant([low, high]) => 0.1 * size,
             Scale::Log | Scale::Log2 if span < 1e-10 => 0.5,
             _ => margin * high - margin * low,
         };

@@ -1,6 +1,7 @@
 //! Colours, and the map from a field's values to them.
 
-use super::axis::Axis;
+use super::axis::{Axis, Room, Tick, is_constant};
+use super::number::rounded;
 
 pub(crate) type Rgb = [u8; 3];
 
@@ -34,6 +35,8 @@ pub(crate) struct ColourMap {
     /// The colour outside the domain.
     pub background: Rgb,
     colours: Vec<Rgb>,
+    /// Of the values, if any is finite.
+    range: Option<[f64; 2]>,
 }
 
 impl ColourMap {
@@ -45,10 +48,19 @@ impl ColourMap {
         if high.min(-low) > 0.5 * reach {
             let colours = steps.map(|t| colorous::RED_BLUE.eval_continuous(1.0 - t).into_array()).collect();
             // This map is white at 0, so a white hole would pass for a value.
-            Self { axis: Axis::linear(-reach, reach), background: [205; 3], colours }
+            Self { axis: Axis::linear(-reach, reach), background: [205; 3], colours, range }
         } else {
             let colours = steps.map(|t| colorous::VIRIDIS.eval_continuous(t).into_array()).collect();
-            Self { axis: Axis::linear(low, high), background: WHITE, colours }
+            Self { axis: Axis::linear(low, high), background: WHITE, colours, range }
+        }
+    }
+
+    /// The ticks of a colour bar this high. It claims no range that the field does not have.
+    pub fn ticks(&self, height: i32) -> Vec<Tick> {
+        match self.range {
+            None => Vec::new(),
+            Some(range) if is_constant(range) => vec![Tick { fraction: 0.5, label: rounded(range[1], 12) }],
+            Some(_) => self.axis.ticks(Room::Up(height), &[]),
         }
     }
 
@@ -56,5 +68,18 @@ impl ColourMap {
     pub fn colour(&self, fraction: f32) -> Rgb {
         let last = (self.colours.len() - 1) as f32;
         if fraction.is_nan() { MISSING } else { self.colours[(fraction.clamp(0.0, 1.0) * last + 0.5) as usize] }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bar_labels_only_what_the_field_holds() {
+        let labels = |range| ColourMap::new(range).ticks(200).into_iter().map(|tick| tick.label).collect::<Vec<_>>();
+        assert_eq!(labels(Some([300.0 - 1e-13, 300.0 + 1e-13])), ["300"]);
+        assert_eq!(labels(Some([-0.8, 1.0])), ["−1.0", "−0.5", "0", "0.5", "1.0"]);
+        assert!(labels(None).is_empty());
     }
 }

@@ -137,8 +137,9 @@ impl Palette {
         let mut colours = vec![map.background, GRID_LINE, MISSING];
         colours.extend(ramp(16).map(|share| mix(WHITE, INK, share)));
         colours.extend(ramp(12).map(|share| mix(WHITE, SERIES[0], share)));
-        colours.extend(ramp(161).map(|fraction| map.colour(fraction)));
-        colours.extend(ramp(20).flat_map(|fraction| [0.25, 0.5, 0.75].map(|ink| mix(map.colour(fraction), INK, ink))));
+        // Finer steps are hard to see and make the file much larger.
+        colours.extend(ramp(73).map(|fraction| map.colour(fraction)));
+        colours.extend(ramp(19).flat_map(|fraction| [0.25, 0.5, 0.75].map(|ink| mix(map.colour(fraction), INK, ink))));
         Self { colours, nearest: vec![0; 1 << 24] }
     }
 

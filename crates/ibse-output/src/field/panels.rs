@@ -98,7 +98,7 @@ pub(super) fn render(
         [left, top + (height - axes.size[1]) / 2]
     };
     let corners: Vec<[i32; 2]> = panels.iter().map(&mut place).collect();
-    let (bar, ticks) = (right + 8, map.axis.ticks(Room::Up(height), &[]));
+    let (bar, ticks) = (right + 8, map.ticks(height));
     let width = (bar + BAR_WIDTH + ticks_width(&ticks) + MARGIN).max(420);
     let mut canvas = Canvas::new(width, top + height + BELOW + MARGIN / 2)?;
 
