@@ -65,11 +65,11 @@ pub enum Error {
 
     /// The length `smooth` leaves no valid curve; `works` is one that does.
     #[error(
-        "{shape}: with smooth = {smooth} the outline collapses or touches itself; {}",
-        works.map_or("no other length works either, so check the points".into(), |w| format!("smooth = {w} works"))
+        "{shape}: with smooth = {} the outline collapses or touches itself; smooth = {} works",
+        number(*smooth), number(*works)
     )]
     #[non_exhaustive]
-    Smoothing { shape: String, smooth: f64, works: Option<f64> },
+    Smoothing { shape: String, smooth: f64, works: f64 },
 
     /// The shape crosses or touches itself at `position`.
     #[error(

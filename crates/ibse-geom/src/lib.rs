@@ -29,9 +29,11 @@ mod curve;
 mod error;
 mod interval;
 mod lattice;
+mod outline;
 mod pair;
 mod region;
 mod shape;
+mod surface;
 mod tree;
 mod vector;
 
