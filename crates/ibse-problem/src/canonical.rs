@@ -4,7 +4,7 @@
 
 use ibse_formula::Formula;
 
-use crate::shape::{Kind, Side};
+use crate::shape::Kind;
 use crate::{Expression, Form, Kernel, Problem, Start, Variable};
 
 impl Problem {
@@ -20,12 +20,7 @@ impl Problem {
             lines.push(format!("box {}", period.as_ref().map_or("fitted".to_owned(), |period| numbers(&period.value))));
         }
         for shape in &self.shapes {
-            let side = shape.side.map_or("auto", |side| match side {
-                Side::Inside => "inside",
-                Side::Outside => "outside",
-                Side::Above => "above",
-                Side::Below => "below",
-            });
+            let side = shape.side.map_or("auto".to_owned(), |side| side.to_string());
             lines.push(format!("shape {} {side} {}", name(&shape.name), kind(&shape.kind)));
         }
         for field in &self.fields {

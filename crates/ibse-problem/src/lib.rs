@@ -29,6 +29,7 @@
 mod canonical;
 mod error;
 mod field;
+mod geometry;
 pub mod limits;
 mod outline;
 mod place;
@@ -40,6 +41,7 @@ mod text;
 
 pub use error::{Error, ErrorKind};
 pub use field::{Condition, ConditionKind, Expression, Field, Variable};
+pub use geometry::Geometry;
 pub use outline::Outline;
 pub use place::{Located, Place};
 pub use problem::Problem;

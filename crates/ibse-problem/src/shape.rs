@@ -1,6 +1,7 @@
 //! Shapes as the file describes them.
 
 use ibse_formula::Formula;
+use ibse_geom::Side;
 
 use crate::Place;
 
@@ -62,14 +63,6 @@ pub(crate) enum Kind {
         f: Formula<usize>,
         bounds: [[f64; 2]; 3],
     },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Side {
-    Inside,
-    Outside,
-    Above,
-    Below,
 }
 
 impl Kind {

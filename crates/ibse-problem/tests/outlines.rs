@@ -32,7 +32,7 @@ fn assert_refused(text: &str, line: usize, remedy: &str) {
 
 #[test]
 fn separators_decimal_marks_and_quotes() {
-    for pattern in ["X,Y", "X, Y", "X,Y,", "X,Y,,", ",X,Y", "X|Y", "'X','Y'"] {
+    for pattern in ["X,Y", "X, Y", "X,Y,", "X,Y,,", ",X,Y", ",,X,,Y", "X|Y", "'X','Y'"] {
         assert_same("", pattern, ".");
     }
     for pattern in ["X;Y", "X ; Y;", "X\tY", "\tX\t\tY\t", "  X   Y ", "X\u{a0}Y", "\"X\",\"Y\"", "\"X\" \"Y\""] {
@@ -47,7 +47,8 @@ fn separators_decimal_marks_and_quotes() {
 fn titles_and_headers() {
     #[rustfmt::skip]
     let headings = [
-        "My part\n", "NACA 2412\n", "63-215 AIRFOIL\n", "Outline, 6 points\n\nx,y\n", "x,y\nmm,mm\n", "6\n", "Radius 2.5\n",
+        "My part\n", "NACA 2412\n", "63-215 AIRFOIL\n", "Outline, 6 points\n\nx,y\n", "x,y\nmm,mm\n", "6\n",
+        "Radius 2.5\n", "HQ 2.5/9\n", "RG 8\n",
         "2024-01-31 12:30\n", "x y\n-----\n", "Plot of y against x\n", "a,b\n", "Points: 6\n", "x/c z/c\n", "E387\n",
     ];
     for heading in headings {
@@ -133,8 +134,8 @@ fn no_damaged_row_is_dropped() {
     let clean = rows("X,Y", ".", &POINTS);
     #[rustfmt::skip]
     let damaged = [
-        "1.5", "1.5,", ",1.5", "1.5,abc", "abc,1.5", "1.O,2", "l,0", "nan,nan", "1,inf", "#N/A,#N/A", "#DIV/0!,1", "####,1",
-        "1.5;2.5", "1.5 2.5", "1,2,3", "1..5,2..5", "1.#INF,0", "1e999,0", "1.5 mm,2.5 mm",
+        "1.5", "1.5,", ",1.5", "1.5,abc", "abc,1.5", "1.O,2", "l,0", "nan,nan", "1,inf", "#N/A,#N/A", "#DIV/0!,1",
+        "####,1", "1.5;2.5", "1.5 2.5", "1,2,3", "1..5,2..5", "1.#INF,0", "1e999,0", "1.5 mm,2.5 mm",
     ];
     for row in damaged {
         assert_refused(&format!("{row}\n{clean}"), 1, "#");
@@ -154,6 +155,7 @@ fn what_is_ambiguous_is_refused() {
     assert_refused("1,5;2\n1.200;3\n0;1\n", 2, "one decimal mark");
     assert_refused("900\t0\n1,200\t500\n0\t1,100\n", 2, "thousands");
     assert_refused("900;0\n1.200;500\n0;1.100\n", 2, "thousands");
+    assert_refused(&format!("id,x,y\n{}Total,1.5,0.1\n", rows("I,X,Y", ".", &POINTS)), 8, "#");
     assert_refused("x,y\n1,2\n", 2, "at least 3");
 
     let circle = (0..20).map(|i| f64::from(i) * 0.3).map(|angle| [2.0 * angle.cos(), 2.0 * angle.sin()]);
@@ -185,12 +187,15 @@ proptest! {
     fn any_file_gives_finite_points_or_a_message(
         bytes in prop_oneof![
             prop::collection::vec(any::<u8>(), 0..60),
-            "(sep=.\n)?(([xyz#é\"]|[0-4]|-1\\.5|)[,; \t]?){0,4}\n(([0-4][,; ]){2,3}\n){0,9}".prop_map(String::into_bytes),
+            "(sep=.\n)?(([xyz#é\"]|[0-4]|-1\\.5|)[,; \t]?){0,4}\n(([0-4][,; ]){2,3}\n){0,9}"
+                .prop_map(String::into_bytes),
             "([xyz, ]{0,6}\n)?([0-4],[0-4]\n){2,9}([0-9,.;e\"#−\r\n-]{0,8})".prop_map(String::into_bytes),
         ],
     ) {
         match Outline::parse(&bytes, "outline.csv") {
-            Ok(outline) => prop_assert!(outline.points.len() >= 3 && outline.points.concat().iter().all(|v| v.is_finite())),
+            Ok(Outline { points, .. }) => {
+                prop_assert!(points.len() >= 3 && points.concat().iter().all(|value| value.is_finite()));
+            }
             Err(error) => prop_assert!(error.to_string().contains("outline.csv")),
         }
     }

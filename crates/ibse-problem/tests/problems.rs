@@ -122,7 +122,8 @@ fn the_canonical_text_follows_the_solution_and_nothing_else() {
     };
     #[rustfmt::skip]
     let same = [
-        ("0.07", "9"), ("step = \"h/2\"", "steps = 3"), ("32*R", "16"), ("x*t", "y"), ("T/area", "w"), ("T_y*w", "(T_y) * w"),
+        ("0.07", "9"), ("step = \"h/2\"", "steps = 3"), ("32*R", "16"), ("x*t", "y"),
+        ("T/area", "w"), ("T_y*w", "(T_y) * w"),
     ];
     #[rustfmt::skip]
     let different = [

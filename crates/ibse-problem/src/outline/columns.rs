@@ -9,6 +9,7 @@ use crate::{Located, Result};
 
 pub(super) fn find(table: &Table, warnings: &mut Vec<Located<String>>) -> Result<[usize; 2]> {
     let width = common_width(table)?;
+    refuse_summary(table)?;
     let Some(Header { row, names }) = header(table) else { return unnamed(table, width) };
     let named = |axis| -> Vec<usize> { (0..names.len()).filter(|&at| names[at] == Name::Axis(axis)).collect() };
     let axes = [0, 1, 2].map(named);
@@ -54,6 +55,17 @@ pub(super) fn find(table: &Table, warnings: &mut Vec<Located<String>>) -> Result
     Ok(kept)
 }
 
+/// Refuses a row such as `Total,1.5,2.5`, which has a word where the rows above have their number.
+fn refuse_summary(table: &Table) -> Result<()> {
+    let is_numbered = |cells: &[&str]| cells[0].parse::<i64>().is_ok();
+    let numbered = table.body.iter().take_while(|(_, cells)| is_numbered(cells)).count();
+    match table.body.get(numbered) {
+        Some((row, cells)) if numbered >= 3 && number(cells[0]).is_none() => Err(table
+            .fault(row, "this row does not start with a number like those above; correct it, or start it with `#`")),
+        _ => Ok(()),
+    }
+}
+
 /// The number of cells in every row.
 fn common_width(table: &Table) -> Result<usize> {
     let mut counts = BTreeMap::new();
@@ -72,7 +84,8 @@ fn common_width(table: &Table) -> Result<usize> {
 
 /// With no names, what is left once an index or label and a constant column are set aside.
 fn unnamed(table: &Table, width: usize) -> Result<[usize; 2]> {
-    let mut columns: Vec<usize> = (0..width).collect();
+    let mut columns: Vec<usize> = (0..width).filter(|&at| table.column(at).any(|cell| !cell.is_empty())).collect();
+    let (first, last) = (columns.first().copied().unwrap_or(0), width - 1);
     // Only one of each goes: `0,25,0,75` may be two numbers with decimal commas.
     let mut set_aside = |is_extra: &dyn Fn(usize, &[usize]) -> bool, order: &[usize]| {
         let extra = order.iter().find(|&&column| columns.contains(&column) && is_extra(column, &columns));
@@ -80,10 +93,9 @@ fn unnamed(table: &Table, width: usize) -> Result<[usize; 2]> {
             columns.retain(|column| column != extra);
         }
     };
-    let last = width - 1;
-    set_aside(&|column, _| is_label(table, column), &[0, last]);
-    set_aside(&|column, others| first_change(table, column, others).is_none(), &[last, last - 1, 0]);
-    set_aside(&|column, _| is_index(table, column), &[0, last]);
+    set_aside(&|column, _| is_label(table, column), &[first, last]);
+    set_aside(&|column, others| first_change(table, column, others).is_none(), &[last, last - 1, first]);
+    set_aside(&|column, _| is_index(table, column), &[first, last]);
     if let [x, y] = columns[..] {
         return Ok([x, y]);
     }

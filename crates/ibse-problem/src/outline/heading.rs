@@ -7,11 +7,12 @@ use crate::Result;
 
 /// Whether the points start at this row: numbers, with at most a label in front or a remark behind.
 pub(super) fn is_point(cells: &[&str]) -> bool {
-    let is_number = |index: usize| cells.get(index).is_some_and(|cell| number(cell).is_some());
+    let filled: Vec<&str> = cells.iter().copied().filter(|cell| !cell.is_empty()).collect();
+    let is_number = |index: usize| filled.get(index).is_some_and(|cell| number(cell).is_some());
     // A data frame with unnamed columns has the header `,0,1`.
     let numbered_header = cells.first() == Some(&"") && cells[1..].iter().zip(0..).all(|(c, n)| *c == n.to_string());
     let adjacent = (is_number(0) || is_number(2)) && is_number(1);
-    adjacent && !numbered_header && cells.len() <= 2 * count_numbers(cells)
+    adjacent && !numbered_header && filled.len() <= 2 * count_numbers(cells)
 }
 
 /// Refuses a line of the heading that may have been meant as a point.
@@ -46,7 +47,10 @@ fn resembles_point(table: &Table, row: &Row, columns: [usize; 2]) -> bool {
     // `NACA 2412` is a title, and so is `Points: 61`; `l.5 0.25` is not.
     let is_designation = |cell: &str| cell.len() >= 2 && cell.bytes().all(|byte| byte.is_ascii_digit());
     let is_coordinate = |cell: &str| number(cell).is_some() && !is_designation(cell);
-    let is_word = |cell: &str| cell.chars().filter(|c| c.is_alphabetic()).count() >= 4 || cell.ends_with([':', '=']);
+    let is_word = |cell: &str| {
+        let initials = cell.len() >= 2 && cell.chars().all(char::is_uppercase);
+        initials || cell.chars().filter(|c| c.is_alphabetic()).count() >= 4 || cell.ends_with([':', '='])
+    };
     let is_garbled = |cell: &str| {
         let decimal = cell.contains(['.', ',']) && cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
         decimal || (number(cell).is_none() && cell.starts_with(|c: char| c.is_ascii_digit()) && cell.len() <= 3)
@@ -86,7 +90,7 @@ pub(super) fn header<'a>(table: &Table<'a>) -> Option<Header<'a>> {
     let (comments, plain): (Vec<_>, Vec<_>) = table.heading.iter().rev().partition(|row| row.data.is_empty());
     plain.into_iter().chain(comments).find_map(|row: &Row<'a>| {
         let uncommented = row.line.trim_start().trim_start_matches(['#', '%', '!', '/']);
-        // A header that starts with a colon's label, as in `columns: y x`, is read from there.
+        // As in `columns: y x`.
         let listed = uncommented.rsplit(':').next().unwrap_or(uncommented);
         let separators = || [table.separator].into_iter().chain(Separator::ALL);
         let readings = [uncommented, row.line, row.data, listed].into_iter().flat_map(|text| {

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use ibse_formula::Scope;
+use ibse_geom::Side;
 
 use super::names::Names;
 use super::value::{Table, Value};
 use crate::error::at_most;
-use crate::shape::{Kind, Side};
+use crate::shape::Kind;
 use crate::{ErrorKind, Located, Outline, Result, Shape, limits};
 
 const KINDS: [&str; 11] =
