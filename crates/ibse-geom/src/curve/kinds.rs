@@ -2,7 +2,7 @@
 
 use super::panel::Panel;
 use super::{Curve, Path};
-use crate::vector::{is_finite, magnitude, sub};
+use crate::vector::{distance, is_finite, magnitude, sub};
 use crate::{Error, Point, Shape, check};
 use std::f64::consts::{PI, TAU};
 use std::sync::LazyLock;
@@ -85,7 +85,11 @@ impl Shape<2> {
             return Err(Error::NotFinite { shape: "curve".into(), at: vec![0.0] });
         }
         check::coordinates("curve", "a coordinate", &center)?;
-        let function = |s: f64| Ok(sub(position(s), center));
+        // The number 2π falls short of a full turn by its own sine, which shows where the speed is infinite, as at
+        // the ends of a superellipse's axes.
+        let end = position(TAU);
+        let short = distance(position(TAU.sin()), end) < 1e-3 * distance(center, end);
+        let function = |s: f64| Ok(if short && s >= TAU { [0.0; 2] } else { sub(position(s), center) });
         let path = Path { offset: magnitude(center), ..path("curve", center, SAMPLES, &function) };
         Curve::closed(&path).map(Self::closed)
     }

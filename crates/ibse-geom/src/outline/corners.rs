@@ -74,7 +74,12 @@ impl Turns {
             return false;
         }
         let opening = |turn: f64| turn.min(PI - turn);
-        let isolated = sides[0].angle.abs() + sides[1].angle.abs() < 0.3 * opening(turn);
+        // A gentle bump between two inflections also turns more than its neighbours, but the next ones turn again.
+        let stands_out = |outer: [&Turn; 2], total: f64, ratio: f64| {
+            let near = outer[0].angle.abs() + outer[1].angle.abs();
+            let far: f64 = (0..2).map(|end| self.0[outer[end].ends[end]].angle.abs()).sum();
+            near < ratio * opening(total) && (total > 25.0 * DEGREE || near < 0.003 * total || far < 0.2 * total)
+        };
         let polygonal = self.0.len() < 8 || [here, sides[0], sides[1]].iter().all(|t| t.angle.abs() > 44.0 * DEGREE);
         let abrupt = |side: &&Turn| {
             let straight = side.angle.abs() < 0.05 * opening(turn) + 0.5 * side.doubt
@@ -83,14 +88,15 @@ impl Turns {
         };
         // A corner that falls between two points shares its turn between them.
         let shared = |end: usize| {
-            let (partner, outer) = (sides[end], [sides[1 - end], &self.0[sides[end].ends[end]]]);
-            let total = opening((here.angle + partner.angle).abs());
+            let (partner, mut outer) = (sides[end], sides);
+            outer[end] = &self.0[partner.ends[end]];
+            let total = (here.angle + partner.angle).abs();
             let reach = reach + 0.5 * (partner.arms[0] + partner.arms[1]);
-            outer[0].angle.abs() + outer[1].angle.abs() < 0.1 * total
-                && outer[0].curvature().max(outer[1].curvature()) * reach < 0.1 * total
+            let most = |t: &Turn| 2.0 * (t.angle.abs() + t.doubt) / (t.arms[0] + t.arms[1]) * reach;
+            stands_out(outer, total, 0.1) && outer.into_iter().all(|t| most(t) < 0.1 * opening(total))
         };
         turn > 140.0 * DEGREE
-            || isolated
+            || stands_out(sides, turn, 0.3)
             || polygonal
             || (turn > 44.0 * DEGREE && sides.iter().any(abrupt))
             || shared(0)

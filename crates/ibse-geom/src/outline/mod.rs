@@ -122,32 +122,26 @@ impl<'a> Outline<'a> {
     fn remedy(&self) -> Result<Trial, Error> {
         // Noise has to be averaged over a length many times its own size.
         let start = (0.1 * self.size).max((20.0 * self.scatter.noise).min(0.3 * self.size));
-        let allowed = 0.025 * self.size + 5.0 * self.scatter.noise;
+        let allowed = 0.04 * self.size + 5.0 * self.scatter.noise;
         let decade = start.log10().floor() as i32;
         let round = (0..4).flat_map(|k| [5, 2, 1].map(|digit| format!("{digit}e{}", decade - k + 1)));
         let lengths = round.filter_map(|text| text.parse::<f64>().ok()).filter(|&l| l <= 1.001 * start).take(7);
-        let mut best: Result<Trial, Error> = Err(check::parameter(KIND, "its size", self.size, "a normal number"));
-        for (attempt, smooth) in lengths.enumerate() {
+        let (mut best, mut fault) = (None::<Trial>, None);
+        for smooth in lengths {
             match self.smoothed(smooth) {
-                Ok((curve, moved)) => {
-                    if best.as_ref().is_ok_and(|trial| trial.moved <= moved) {
-                        continue;
-                    }
-                    best = Ok(Trial::new(&curve, smooth, moved));
-                    if moved <= allowed {
-                        break;
-                    }
+                Ok((curve, moved)) if moved <= allowed => return Ok(Trial::new(&curve, smooth, moved)),
+                // A length that works only by shrinking the outline to a blob is no remedy.
+                Ok((curve, moved)) if moved < best.as_ref().map_or(0.25 * self.size + allowed, |b| b.moved) => {
+                    best = Some(Trial::new(&curve, smooth, moved));
                 }
-                Err(Error::Parameter { .. } | Error::TooDetailed { .. }) if attempt > 0 => break,
-                Err(error) if best.is_err() => best = Err(error),
-                Err(_) => {}
+                Ok(_) => {}
+                Err(Error::Parameter { .. } | Error::TooDetailed { .. }) => break,
+                Err(error) => fault = Some(error),
             }
         }
-        // A length that works only by shrinking the outline to a blob is no remedy.
-        best.and_then(|trial| match trial.moved > 0.25 * self.size + allowed {
-            true => Err(Error::SelfCrossing { shape: KIND.into(), position: self.center.to_vec() }),
-            false => Ok(trial),
-        })
+        let remedy = "check that the points are listed in order round the outline";
+        let tangle = || Error::TooDetailed { shape: KIND.into(), position: self.center.to_vec(), remedy };
+        best.ok_or_else(|| fault.unwrap_or_else(tangle))
     }
 
     /// The curve along a spline, and the largest distance to it from a given point.

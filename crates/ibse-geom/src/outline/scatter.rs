@@ -86,19 +86,21 @@ fn noise(points: &[Point<2>]) -> f64 {
         let window = |w: usize| std::array::from_fn(|k| points[(w * count / windows + k * stride) % count]);
         let found: Vec<_> = (0..windows).filter_map(|w| differences(window(w))).collect();
         if 4 * found.len() >= 3 * windows {
-            let [sixth, eighth] = [0, 1].map(|order| {
+            let [fourth, sixth, eighth] = [0, 1, 2].map(|order| {
                 let mut sizes: Vec<_> = found.iter().map(|pair| pair[order]).collect();
                 *sizes.select_nth_unstable_by(found.len() / 2, f64::total_cmp).1
             });
+            // The high differences of a coarsely sampled curve level off too, but well below the fourth.
+            let white = eighth > 0.6 * sixth && (count >= 150 || eighth > 0.5 * fourth);
             // 0.675 is the median size of a standard normal variable.
-            return if eighth > 0.6 * sixth { eighth.max(sixth) / 0.675 } else { 0.0 };
+            return if white { eighth.max(sixth) / 0.675 } else { 0.0 };
         }
     }
     0.0
 }
 
-/// The sizes of the sixth and eighth divided differences over the window's chord, if it is a gentle graph over it.
-fn differences(window: [Point<2>; WINDOW]) -> Option<[f64; 2]> {
+/// The sizes of the fourth, sixth and eighth divided differences over the window's chord, if it is a gentle graph over it.
+fn differences(window: [Point<2>; WINDOW]) -> Option<[f64; 3]> {
     let chord = sub(window[WINDOW - 1], window[0]);
     let (direction, length) = (unit(chord), dot(chord, chord).sqrt());
     let x = window.map(|p| dot(direction, sub(p, window[0])) / length);
@@ -106,7 +108,7 @@ fn differences(window: [Point<2>; WINDOW]) -> Option<[f64; 2]> {
     if !(1..WINDOW).all(|k| (y[k] - y[k - 1]).abs() < 1.2 * length * (x[k] - x[k - 1])) {
         return None;
     }
-    Some([1..WINDOW - 1, 0..WINDOW].map(|range| {
+    Some([2..WINDOW - 2, 1..WINDOW - 1, 0..WINDOW].map(|range| {
         let weight = |j: usize| 1.0 / range.clone().filter(|&k| k != j).map(|k| x[j] - x[k]).product::<f64>();
         let gain = range.clone().map(|j| weight(j).powi(2)).sum::<f64>().sqrt();
         (range.clone().map(|j| weight(j) * y[j]).sum::<f64>() / gain).abs()

@@ -2,7 +2,7 @@
 //!
 //! After Beale, Ying and Wilson: with a partition of unity ψ_a(n) over the axes, ∫g dS = Σ_a ∫∫ g·ψ_a/|n_a| over the
 //! plane across axis a, and the trapezoid rule on that plane samples the crossings of the lines along a. Here
-//! ψ_a = n_a¹⁰/Σ_b n_b¹⁰, which vanishes to high order where the lines graze the surface.
+//! ψ_a = n_a⁸/Σ_b n_b⁸, which vanishes to high order where the lines graze the surface.
 
 use super::field::Field;
 use crate::boundary::Foot;
@@ -61,7 +61,7 @@ impl Grid {
 
 /// A spacing with `per_radius` steps in the tightest `bend`, within what a grid over `hull` can afford.
 pub(super) fn resolving(hull: Bounds<3>, bend: f64, per_radius: f64) -> f64 {
-    (bend / per_radius).min(extent(hull) / (8.0 * per_radius)).max(extent(hull) / (20.0 * per_radius))
+    (bend / per_radius).min(extent(hull) / (5.0 * per_radius)).max(extent(hull) / (16.0 * per_radius))
 }
 
 /// The crossings of a grid with this spacing, with their weights.
@@ -70,7 +70,7 @@ pub(super) fn weighted(field: &Field, hull: Bounds<3>, spacing: f64) -> Result<V
     let cells = grid.shape.iter().fold(1usize, |product, &n| product.saturating_mul(n));
     check::count("", "cells to search at this spacing", cells, 1, MAX_CELLS)?;
     let crossings = grid.crossings(field, grid.indices().map(|index| field.value(grid.point(index))));
-    let share = |axis: usize, n: Point<3>| n[axis].abs().powi(9) / n.iter().map(|x| x.powi(10)).sum::<f64>();
+    let share = |axis: usize, n: Point<3>| n[axis].abs().powi(7) / n.iter().map(|x| x.powi(8)).sum::<f64>();
     Ok(crossings.into_iter().map(|(axis, foot)| (foot, spacing * spacing * share(axis, foot.normal))).collect())
 }
 

@@ -5,6 +5,7 @@ use super::field::{Closure, Field};
 use super::survey::{Survey, survey};
 use super::{Surface, grid};
 use crate::boundary::{Foot, Summary};
+use crate::pair::Pair;
 use crate::tree::{Patch, Tree};
 use crate::vector::{Bounds, add, along, distance, dot, extent, lerp, magnitude, middle, scale, shifted, sub, unit};
 use crate::{Error, Point, Shape, check};
@@ -33,7 +34,13 @@ impl Shape<3> {
         let closure = Closure { function: Arc::new(function), center, bounds, size: extent(bounds) };
         let survey = survey(&Field::Closure(closure.clone()), bounds, center)?;
         let field = Field::Closure(Closure { size: extent(survey.hull), ..closure });
-        Cloud::new(field, &survey, center).into_surface(survey.hull, bounds).map(Self::closed)
+        let surface = Cloud::new(field, &survey, center).into_surface(survey.hull, bounds)?;
+        // Differences of f cannot tell sheets apart that are closer than their stencil is wide.
+        let (itself, tolerance) = (Pair { boundaries: [&surface; 2], offset: [0.0; 3] }, 2e-3 * surface.summary.size());
+        if let Some([foot, _]) = itself.meeting(tolerance, |a, b| dot(a.normal, b.normal) < -0.5) {
+            return Err(Error::SelfCrossing { shape: KIND.into(), position: add(foot.position, center).to_vec() });
+        }
+        Ok(Self::closed(surface))
     }
 }
 
@@ -77,7 +84,7 @@ impl Cloud {
             bounds[axis][end] = sign * reach;
         }
 
-        let rule = grid::weighted(&self.field, hull, grid::resolving(hull, 1.0 / curvature, 12.0))?;
+        let rule = grid::weighted(&self.field, hull, grid::resolving(hull, 1.0 / curvature, 16.0))?;
         let (measure, inner) = (rule.iter().map(|point| point.1).sum::<f64>(), middle(bounds));
         let volumes: Point<3> = from_fn(|a| {
             rule.iter().map(|(foot, weight)| weight * (foot.position[a] - inner[a]) * foot.normal[a]).sum()

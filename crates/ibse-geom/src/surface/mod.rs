@@ -48,7 +48,9 @@ impl Boundary<3> for Surface {
         match self.field {
             Field::Ellipsoid { radii } => Ok(analytic::ellipsoid_rule(radii, spacing)),
             Field::Torus { major, minor } => Ok(analytic::torus_rule(major, minor, spacing)),
-            Field::Closure(_) => grid::rule(&self.field, self.hull, spacing.min(grid::resolving(self.hull, bend, 6.0))),
+            Field::Closure(_) => {
+                grid::rule(&self.field, self.hull, spacing.min(grid::resolving(self.hull, bend, 10.0)))
+            }
         }
     }
 

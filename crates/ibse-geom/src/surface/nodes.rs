@@ -45,7 +45,7 @@ fn choose(fine: &[Node<3>], count: usize, spacing: f64) -> Vec<usize> {
 fn relax(field: &Field, feet: &mut Vec<Foot<3>>, spacing: f64) {
     // A little longer than the 1.07 of a hexagonal packing, so that the springs stay compressed.
     let rest = 1.25 * spacing;
-    for _ in 0..4 {
+    for _ in 0..5 {
         let buckets = Buckets::new(feet.iter().map(|foot| foot.position), 1.8 * spacing);
         let others = |i: usize| buckets.near(feet[i].position).map(|near| near.0).filter(|&j| j != i).collect();
         let neighbours: Vec<Vec<_>> = (0..feet.len()).map(others).collect();
@@ -53,9 +53,11 @@ fn relax(field: &Field, feet: &mut Vec<Foot<3>>, spacing: f64) {
             let moved = feet.iter().zip(&neighbours).map(|(foot, near)| {
                 let push = near.iter().fold([0.0; 3], |push, &j| {
                     let apart = distance(foot.position, feet[j].position).max(1e-3 * spacing);
-                    along(push, (rest / apart - 1.0).max(0.0), sub(foot.position, feet[j].position))
+                    // The springs stiffen as they shorten, or a close pair could stay held by its neighbours.
+                    let force = (rest / apart - 1.0).max(0.0) * (spacing / apart).powi(2).min(2.0);
+                    along(push, force, sub(foot.position, feet[j].position))
                 });
-                field.slide(foot, scale(tangential(push, foot.normal), 0.3))
+                field.slide(foot, scale(tangential(push, foot.normal), 0.2))
             });
             *feet = moved.collect();
         }
