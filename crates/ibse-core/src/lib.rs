@@ -1,1 +1,48 @@
-//! The Immersed Boundary Smooth Extension solver for elliptic problems on curved domains.
+//! The Immersed Boundary Smooth Extension (IBSE) solver of Stein, Guy and Thomases, for
+//!
+//! ```text
+//! decay·u − diffusion·Δu = f  in a curved domain,      a·u + b·∂ₙu = g  on its boundary,
+//! ```
+//!
+//! in one to three dimensions, with n pointing out of the domain. Data flows one way: shapes → [`Domain`] →
+//! [`Solver`] → [`Solution`]. The solver is immutable, and each further solve costs six FFTs.
+//!
+//! ```
+//! use ibse_core::{Condition, Domain, Solver};
+//! use ibse_geom::Shape;
+//!
+//! let domain = Domain::new([Shape::circle([0.0, 0.0], 2.0)?], 96)?;
+//! let solver = Solver::builder(&domain).condition(Condition::dirichlet()).build()?;
+//! let u = solver.solve(|_| 4.0, |_| 0.0)?;
+//! assert!(u.max_error(|[x, y]| 4.0 - x * x - y * y) < 2e-5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod columns;
+mod condition;
+mod coupling;
+mod dense;
+mod domain;
+mod error;
+mod extension;
+mod iterative;
+#[doc(hidden)]
+pub mod memory;
+mod method;
+mod solution;
+mod solver;
+mod stencil;
+#[doc(hidden)]
+pub mod storage;
+mod system;
+mod warning;
+
+pub use condition::{BoundaryPoint, Condition};
+pub use coupling::Coupling;
+pub use domain::{Domain, Resolution};
+pub use error::{Error, Fault};
+pub use extension::Extension;
+pub use method::{Form, Method, Setup};
+pub use solution::Solution;
+pub use solver::{Estimate, Report, Solver, SolverBuilder, Workspace};
+pub use warning::{Shortfall, Warning};

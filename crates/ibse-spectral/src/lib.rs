@@ -26,6 +26,7 @@ mod grid;
 mod line;
 mod real;
 mod scratch;
+mod simd;
 mod slab;
 mod stages;
 mod stockham;
@@ -38,6 +39,8 @@ pub use grid::{Grid, fast_size};
 pub use real::Real;
 pub use rustfft::num_complex::Complex;
 pub use scratch::Scratch;
+#[doc(hidden)]
+pub use simd::vectorised;
 #[doc(hidden)]
 pub use stages::{Slabs, Stages};
 pub use symbol::Symbol;

@@ -31,7 +31,7 @@ impl<T: Real> StockhamLine<T> {
         while stride < len {
             let rest = len / stride;
             let radix = (2..rest).find(|&p| rest.is_multiple_of(p)).unwrap_or(rest);
-            pulp::Arch::new().dispatch(
+            crate::vectorised(
                 #[inline(always)]
                 || self.pass(from, to, stride, radix),
             );

@@ -1,0 +1,57 @@
+//! Boundary conditions a·u + b·∂ₙu = g, with n pointing out of the domain.
+
+use std::fmt;
+use std::sync::Arc;
+
+/// A node on the boundary, as closures for boundary data see it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BoundaryPoint<const D: usize, T = f64> {
+    /// Where it is.
+    pub position: [T; D],
+    /// The unit normal, pointing out of the domain, and so into a hole.
+    pub normal: [T; D],
+    /// The place of its shape in the list that made the domain.
+    pub shape: usize,
+    /// The length or area of boundary that it stands for.
+    pub weight: f64,
+}
+
+type Coefficients<const D: usize> = dyn Fn(&BoundaryPoint<D>) -> (f64, f64) + Send + Sync;
+
+/// The left-hand side a·u + b·∂ₙu of a boundary condition. Its data g comes with each solve.
+#[derive(Clone)]
+pub struct Condition<const D: usize>(Arc<Coefficients<D>>);
+
+impl<const D: usize> Condition<D> {
+    /// u = g.
+    pub fn dirichlet() -> Self {
+        Self::robin(1.0, 0.0)
+    }
+
+    /// ∂ₙu = g.
+    pub fn neumann() -> Self {
+        Self::robin(0.0, 1.0)
+    }
+
+    /// a·u + b·∂ₙu = g.
+    pub fn robin(a: f64, b: f64) -> Self {
+        Self::varying(move |_| (a, b))
+    }
+
+    /// A Robin condition whose `(a, b)` vary along the boundary.
+    pub fn varying(coefficients: impl Fn(&BoundaryPoint<D>) -> (f64, f64) + Send + Sync + 'static) -> Self {
+        Self(Arc::new(coefficients))
+    }
+
+    /// `(a, b)` at a point.
+    pub fn at(&self, point: &BoundaryPoint<D>) -> (f64, f64) {
+        (self.0)(point)
+    }
+}
+
+impl<const D: usize> fmt::Debug for Condition<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Condition").finish_non_exhaustive()
+    }
+}

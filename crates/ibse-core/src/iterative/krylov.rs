@@ -1,0 +1,98 @@
+//! The generalised conjugate residual method, which minimises the residual over the same space as GMRES.
+//!
+//! A direction can be far larger than the solution, and so can the round-off in its image. The running residual
+//! therefore drifts from the true one, by up to 1e-3 on fine grids. Each time it has fallen by [`STAGE`] it is replaced
+//! by the true residual, and the iteration carries on with the directions that it has. No field needs to be kept.
+
+use super::{add_scaled, dot};
+use crate::error::Error;
+use ibse_spectral::Real;
+
+pub const MOST_ITERATIONS: usize = 200;
+/// The relative residual to reach; 1e-8 shows in the error on fine grids.
+const TOLERANCE: f64 = 1e-10;
+/// The most that is accepted when round-off stops the true residual from falling further.
+const FLOOR: f64 = 3e-9;
+const STAGE: f64 = 3e-4;
+
+/// A linear system and its preconditioner.
+pub trait Operator<T> {
+    /// Writes A·`x`.
+    fn apply(&mut self, x: &[T], image: &mut [T]);
+    /// Writes an approximate solution x of A·x = `target`, and A·x.
+    fn approximate(&mut self, target: &[T], x: &mut [T], image: &mut [T]);
+}
+
+pub struct Gcr<T> {
+    directions: Vec<T>,
+    /// The directions' images, orthonormal.
+    images: Vec<T>,
+    residual: Vec<T>,
+}
+
+fn norm<T: Real>(vector: &[T]) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+fn scale<T: Real>(vector: &mut [T], factor: f64) {
+    vector.iter_mut().for_each(|entry| *entry *= T::of(factor));
+}
+
+/// Takes out of `image` its part along each of `images`, and adds `sign` times the same multiples of `directions` to `x`.
+fn project<T: Real>(directions: &[T], images: &[T], sign: f64, x: &mut [T], image: &mut [T]) {
+    for (direction, known) in directions.chunks_exact(x.len()).zip(images.chunks_exact(x.len())) {
+        let overlap = dot(known, image);
+        add_scaled(image, -overlap, known);
+        add_scaled(x, sign * overlap, direction);
+    }
+}
+
+impl<T: Real> Gcr<T> {
+    pub fn new(size: usize) -> Self {
+        let vectors = |count: usize| vec![T::zero(); size * count];
+        Self { directions: vectors(MOST_ITERATIONS), images: vectors(MOST_ITERATIONS), residual: vectors(1) }
+    }
+
+    /// Solves A·`solution` = `rhs`, and returns the iterations.
+    pub fn solve(&mut self, operator: &mut impl Operator<T>, rhs: &[T], solution: &mut [T]) -> Result<usize, Error> {
+        let (size, residual) = (rhs.len(), &mut self.residual[..]);
+        solution.fill(T::zero());
+        // Working at unit size keeps the norms clear of overflow.
+        let unit = rhs.iter().map(|entry| entry.rounded().abs()).max_by(f64::total_cmp).unwrap_or(0.0);
+        if unit < f64::MIN_POSITIVE {
+            return Ok(0);
+        }
+        residual.copy_from_slice(rhs);
+        scale(residual, 1.0 / unit);
+        let (initial, mut reached, mut done) = (norm(residual), 1.0, 0);
+        loop {
+            let goal = initial * (STAGE * reached).max(TOLERANCE / 2.0);
+            while norm(residual) > goal && done < MOST_ITERATIONS {
+                let (directions, direction) = self.directions[..(done + 1) * size].split_at_mut(done * size);
+                let (images, image) = self.images[..(done + 1) * size].split_at_mut(done * size);
+                operator.approximate(residual, direction, image);
+                project(directions, images, -1.0, direction, image);
+                let length = norm(image);
+                scale(direction, 1.0 / length);
+                scale(image, 1.0 / length);
+                project(direction, image, 1.0, solution, residual);
+                done += 1;
+            }
+            operator.apply(solution, residual);
+            residual.iter_mut().zip(rhs).for_each(|(entry, &rhs)| *entry = rhs / T::of(unit) - *entry);
+            let before = std::mem::replace(&mut reached, norm(residual) / initial);
+            if std::env::var("DBG").is_ok() {
+                eprintln!("{done} {reached:e}");
+            }
+            let falling = reached < before / 2.0;
+            if reached <= TOLERANCE || (reached <= FLOOR && goal <= initial * TOLERANCE) {
+                scale(solution, unit);
+                return Ok(done);
+            }
+            if !falling {
+                return Err(Error::NotConverged { iterations: done, residual: reached });
+            }
+            project(&self.directions[..done * size], &self.images, 1.0, solution, residual);
+        }
+    }
+}

@@ -1,0 +1,274 @@
+//! The iterative set-up: a preconditioner that costs about 100 operator applications at any n.
+//!
+//! In terms of the boundary jets c = Dξ, with forces F = K⁻¹c and K = D·H⁻¹·Dᵀ, the system A is nearly local along
+//! each curve. Its local part P is probed as a band matrix. The lowest Fourier modes Z of each curve, with U and the λ,
+//! are solved exactly by Q = Z·(ZᵀAZ)⁻¹·Zᵀ. The preconditioner is z = Qr; z += P⁻¹(r − Az); z += Q(r − Az).
+
+mod banded;
+mod gram;
+mod krylov;
+
+use crate::columns::{self, Bench, Progress};
+use crate::dense::Dense;
+use crate::domain::Domain;
+use crate::error::Error;
+use crate::stencil::JETS;
+use crate::storage::{Reader, Writer};
+use crate::system::{Symbols, System};
+use banded::{Banded, REACH};
+use ibse_spectral::Real;
+use krylov::{Gcr, Operator};
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
+
+/// The least distance, in nodes, between two sources of one probe.
+const RUN: usize = 16;
+/// The sines and cosines of each curve and jet in the coarse space: modes 0 to 6.
+const WAVES: usize = 13;
+/// The probed operator is screened over this many spacings. The bare Laplacian's response is too wide to probe.
+const SCREENING: f64 = 16.0;
+
+fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
+    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [T::zero(); 4];
+    a_fours.iter().zip(b_fours).for_each(|(a, b)| (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]));
+    a_rest.iter().zip(b_rest).map(|(&a, &b)| a * b).chain(sums).map(T::rounded).sum()
+}
+
+fn add_scaled<T: Real>(sum: &mut [T], factor: f64, vector: &[T]) {
+    sum.iter_mut().zip(vector).for_each(|(sum, &entry)| *sum += T::of(factor) * entry);
+}
+
+/// The nodes of each curve.
+pub fn curves<const D: usize, T: Real>(domain: &Domain<D, T>) -> Vec<Range<usize>> {
+    let first = |shape: usize| domain.nodes().partition_point(|node| node.shape < shape);
+    (0..domain.region().shapes().len()).map(|shape| first(shape)..first(shape + 1)).collect()
+}
+
+/// The columns of Z that belong to curves.
+pub fn coarse_len(curves: &[Range<usize>]) -> usize {
+    curves.iter().map(|curve| JETS * WAVES.min(curve.len())).sum()
+}
+
+/// Z, column-major.
+fn coarse_modes<T: Real>(system: &System<T>, curves: &[Range<usize>]) -> Vec<T> {
+    let size = system.size();
+    let mut modes = vec![T::zero(); size * (coarse_len(curves) + size - system.mean_index())];
+    let mut columns = modes.chunks_exact_mut(size);
+    for curve in curves {
+        for (index, column) in (0..JETS * WAVES.min(curve.len())).zip(&mut columns) {
+            let (wave, jet) = (index / JETS, index % JETS);
+            for (step, node) in curve.clone().enumerate() {
+                let (sin, cos) = (TAU * (wave.div_ceil(2) * step) as f64 / curve.len() as f64).sin_cos();
+                column[node * JETS + jet] = T::of(if wave > 0 && wave % 2 == 0 { sin } else { cos });
+            }
+        }
+    }
+    columns.zip(system.mean_index()..).for_each(|(column, row)| column[row] = T::one());
+    modes
+}
+
+/// The unknowns, F = K⁻¹c, for each column of jets.
+fn to_forces<T: Real>(system: &System<T>, gram: &Dense<T>, jets: &[T]) -> Vec<T> {
+    let (size, nodal) = (system.size(), system.mean_index());
+    let forces = gram.solve_many(&jets.chunks(size).flat_map(|column| &column[..nodal]).copied().collect::<Vec<T>>());
+    let mut unknowns = jets.to_vec();
+    unknowns
+        .chunks_mut(size)
+        .zip(forces.chunks(nodal))
+        .for_each(|(column, forces)| column[..nodal].copy_from_slice(forces));
+    unknowns
+}
+
+/// Node `step` of each of a curve's nearly equal runs, counted along the curve.
+fn sources(nodes: usize, step: usize) -> impl Iterator<Item = usize> {
+    let runs = (nodes / RUN).max(1);
+    (0..runs).filter_map(move |run| Some(run * nodes / runs + step).filter(|&node| node < (run + 1) * nodes / runs))
+}
+
+/// Probes for P on every curve at once.
+fn probe<const D: usize, T: Real>(
+    domain: &Domain<D, T>,
+    system: &System<T>,
+    gram: &Dense<T>,
+    curves: &[Range<usize>],
+    progress: Progress<'_>,
+) -> Vec<Banded> {
+    let size = system.size();
+    let steps = curves.iter().map(|curve| curve.len().div_ceil((curve.len() / RUN).max(1))).max().unwrap_or(0);
+    let mut jets = vec![T::zero(); size * steps * JETS];
+    for (index, column) in jets.chunks_mut(size).enumerate() {
+        for curve in curves {
+            sources(curve.len(), index / JETS)
+                .for_each(|node| column[(curve.start + node) * JETS + index % JETS] = T::one());
+        }
+    }
+    let screened = system.alpha + system.sigma / T::of((SCREENING * domain.spacing()).powi(2));
+    let (symbols, forces) =
+        (Symbols::new(domain, &system.method, screened, system.sigma, true), to_forces(system, gram, &jets));
+    let mut responses = vec![T::zero(); jets.len()];
+    columns::fill(system, &mut responses, progress, |index, rows, (field, buffers)| {
+        system.probe(&symbols, &forces[index * size..][..size], &jets[index * size..][..size], field, rows, buffers);
+    });
+
+    let band = |curve: &Range<usize>| {
+        let (nodes, mut band) = (curve.len(), Banded::zeros(curve.len()));
+        for (index, response) in responses.chunks(size).enumerate() {
+            for (source, lag) in
+                sources(nodes, index / JETS).flat_map(|source| (0..=REACH.min(nodes / 2)).map(move |lag| (source, lag)))
+            {
+                let taper = (PI * lag as f64 / RUN as f64).cos().powi(2);
+                for row in [source + lag, source + nodes - lag]
+                    .into_iter()
+                    .flat_map(|node| node % nodes * JETS..(node % nodes + 1) * JETS)
+                {
+                    band.set(row, source * JETS + index % JETS, taper * response[curve.start * JETS + row].rounded());
+                }
+            }
+        }
+        band.factor();
+        band
+    };
+    curves.iter().map(band).collect()
+}
+
+pub struct Iterative<T> {
+    size: usize,
+    curves: Vec<Range<usize>>,
+    gram: Dense<T>,
+    bands: Vec<Banded>,
+    /// Z, the unknowns that have those jets, and their images AZ.
+    modes: Vec<T>,
+    forces: Vec<T>,
+    images: Vec<T>,
+    /// ZᵀAZ
+    coarse: Dense<T>,
+}
+
+/// The working memory of an iterative solve.
+pub struct Krylov<T> {
+    gcr: Gcr<T>,
+    vectors: Vectors<T>,
+}
+
+struct Vectors<T> {
+    rest: Vec<T>,
+    band: Vec<f64>,
+    projection: Vec<T>,
+    weights: Vec<T>,
+}
+
+/// The system with its preconditioner, during one solve.
+struct Preconditioned<'a, T> {
+    setup: &'a Iterative<T>,
+    system: &'a System<T>,
+    bench: Bench<'a, T>,
+    vectors: &'a mut Vectors<T>,
+}
+
+impl<T: Real> Preconditioned<'_, T> {
+    /// Solves the coarse system for `rest`, into `weights`.
+    fn project(&mut self) {
+        let Vectors { rest, projection, weights, .. } = self.vectors;
+        projection
+            .iter_mut()
+            .zip(self.setup.modes.chunks(rest.len()))
+            .for_each(|(entry, mode)| *entry = T::of(dot(mode, rest)));
+        self.setup.coarse.solve(projection, weights, false);
+    }
+}
+
+fn combine<T: Real>(sum: &mut [T], sign: f64, columns: &[T], weights: &[T]) {
+    columns
+        .chunks(sum.len())
+        .zip(weights)
+        .for_each(|(column, weight)| add_scaled(sum, sign * weight.rounded(), column));
+}
+
+impl<T: Real> Operator<T> for Preconditioned<'_, T> {
+    fn apply(&mut self, x: &[T], image: &mut [T]) {
+        self.system.apply(x, self.bench.0, image, self.bench.1);
+    }
+
+    fn approximate(&mut self, target: &[T], x: &mut [T], image: &mut [T]) {
+        let (setup, nodal) = (self.setup, self.system.mean_index());
+        self.vectors.rest.copy_from_slice(target);
+        self.project();
+        let Vectors { rest, band, weights, .. } = self.vectors;
+        combine(rest, -1.0, &setup.images, weights);
+        for (curve, matrix) in setup.curves.iter().zip(&setup.bands) {
+            matrix.solve(&mut rest[curve.start * JETS..curve.end * JETS], band);
+        }
+        setup.gram.solve(&rest[..nodal], &mut x[..nodal], self.bench.1.threaded);
+        x[nodal..].fill(T::zero());
+        self.apply(x, image);
+        self.vectors.rest.copy_from_slice(target);
+        add_scaled(&mut self.vectors.rest, -1.0, image);
+        self.project();
+        combine(x, 1.0, &setup.forces, &self.vectors.weights);
+        combine(image, 1.0, &setup.images, &self.vectors.weights);
+    }
+}
+
+impl<T: Real> Iterative<T> {
+    pub fn new<const D: usize>(
+        domain: &Domain<D, T>,
+        system: &System<T>,
+        progress: Progress<'_>,
+    ) -> Result<Self, Error> {
+        let (size, curves) = (system.size(), curves(domain));
+        let gram = Dense::cholesky(system.mean_index(), gram::lower_triangle(system))?;
+        let bands = probe(domain, system, &gram, &curves, &|done| progress(0.5 + 0.3 * done));
+        let modes = coarse_modes(system, &curves);
+        let (forces, mut images) = (to_forces(system, &gram, &modes), vec![T::zero(); modes.len()]);
+        columns::fill(system, &mut images, &|done| progress(0.8 + 0.2 * done), |index, rows, (field, buffers)| {
+            system.apply(&forces[index * size..][..size], field, rows, buffers);
+        });
+        let products = images.chunks(size).flat_map(|image| modes.chunks(size).map(|mode| T::of(dot(mode, image))));
+        let coarse = Dense::lu(modes.len() / size, products.collect())?;
+        Ok(Self { size, curves, gram, bands, modes, forces, images, coarse })
+    }
+
+    pub fn coarse_len(&self) -> usize {
+        self.modes.len() / self.size
+    }
+
+    pub fn krylov(&self) -> Krylov<T> {
+        let (size, coarse) = (self.size, || vec![T::zero(); self.coarse_len()]);
+        let vectors =
+            Vectors { rest: vec![T::zero(); size], band: vec![0.0; size], projection: coarse(), weights: coarse() };
+        Krylov { gcr: Gcr::new(size), vectors }
+    }
+
+    /// Solves A·`unknowns` = `rhs`, and returns the iterations.
+    pub fn solve(
+        &self,
+        system: &System<T>,
+        rhs: &[T],
+        unknowns: &mut [T],
+        bench: Bench<'_, T>,
+        krylov: &mut Krylov<T>,
+    ) -> Result<usize, Error> {
+        krylov.gcr.solve(
+            &mut Preconditioned { setup: self, system, bench, vectors: &mut krylov.vectors },
+            rhs,
+            unknowns,
+        )
+    }
+
+    pub fn write(&self, writer: &mut Writer) -> Result<(), Error> {
+        self.gram.write(writer)?;
+        self.bands.iter().try_for_each(|band| band.write(writer))?;
+        writer.reals(&self.forces)?;
+        writer.reals(&self.images)?;
+        self.coarse.write(writer)
+    }
+
+    pub fn read(reader: &mut Reader, system: &System<T>, curves: Vec<Range<usize>>) -> Result<Self, Error> {
+        let (size, modes) = (system.size(), coarse_modes(system, &curves));
+        let gram = Dense::read(reader, system.mean_index())?;
+        let bands = curves.iter().map(|curve| Banded::read(reader, curve.len())).collect::<Result<_, _>>()?;
+        let (forces, images) = (reader.reals(modes.len())?, reader.reals(modes.len())?);
+        Ok(Self { coarse: Dense::read(reader, modes.len() / size)?, size, curves, gram, bands, modes, forces, images })
+    }
+}

@@ -1,0 +1,132 @@
+//! The first three steps, at fourth order and with no history.
+//!
+//! A backward-Euler step of τ = 12Δt/25 has the same operator as a BDF4 step of Δt. So the start is integral deferred
+//! correction on seven of them, at t_j = jτ. With S_j the solve at t_j, a *march* with sources s_j is
+//!
+//! ```text
+//! r_j = v_{j−1} + τ·(s_j + N_{j−1}),    v_j = S_j(r_j),    A_j = (v_j − r_j)/τ,    N_j = N(v_j).
+//! ```
+//!
+//! The first march has s_j = f(t_j). Each correction has s_j = Σ_i Q_ji·(A_i + N_i + f(t_i)) − A_j − N_{j−1}, where Q_ji
+//! integrates the Lagrange basis on 1..7 from j − 1 to j. The initial state may be rough or break the boundary
+//! condition, so nothing differentiates it: N₀ comes from extrapolating a march with no N back to t₀.
+
+use crate::equations::{Arrays, Equations, Failure, WEIGHT};
+use std::array::from_fn;
+
+const STAGES: usize = 7;
+/// More corrections can diverge with advection and long steps.
+const CORRECTIONS: usize = 3;
+
+/// The Lagrange basis on the points 1..7, at `at`.
+fn lagrange(at: f64) -> [f64; STAGES] {
+    from_fn(|i| (0..STAGES).filter(|&j| j != i).map(|j| (at - j as f64 - 1.0) / (i as f64 - j as f64)).product())
+}
+
+/// Its integrals from `from` to `from` + 1, by the four-point Gauss rule, which is exact for degree 7.
+fn integrals(from: f64) -> [f64; STAGES] {
+    let rule = [-1.0, 1.0].map(|sign: f64| {
+        (((3.0 + sign * 2.0 * 1.2_f64.sqrt()) / 7.0).sqrt() / 2.0, (18.0 - sign * 30.0_f64.sqrt()) / 72.0)
+    });
+    from_fn(|i| {
+        rule.iter()
+            .map(|(offset, weight)| weight * (lagrange(from + 0.5 - offset)[i] + lagrange(from + 0.5 + offset)[i]))
+            .sum()
+    })
+}
+
+/// Adds `factor`·`term` to `sum`. An empty term is zero.
+pub fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
+    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
+}
+
+struct March<'a, const D: usize> {
+    equations: &'a mut Equations<D>,
+    initial: &'a Arrays,
+    time: f64,
+    /// s_j before a march, and −A_j − N_{j−1} after it.
+    sources: [Arrays; STAGES],
+    /// A_j + N_j after a march.
+    slopes: [Arrays; STAGES],
+}
+
+impl<const D: usize> March<'_, D> {
+    fn time(&self, stage: usize) -> f64 {
+        self.time + (stage + 1) as f64 * self.equations.tau
+    }
+
+    fn plain_sources(&mut self) -> Result<(), Failure> {
+        for (stage, field) in (0..STAGES).flat_map(|stage| (0..self.initial.len()).map(move |field| (stage, field))) {
+            self.equations.source(field, self.time(stage), &mut self.sources[stage][field])?;
+        }
+        Ok(())
+    }
+
+    fn corrected_sources(&mut self) -> Result<(), Failure> {
+        let mut source = vec![0.0; self.equations.domain.grid().len()];
+        for (stage, field) in (0..STAGES).flat_map(|stage| (0..self.initial.len()).map(move |field| (stage, field))) {
+            self.equations.source(field, self.time(stage), &mut source)?;
+            add_scaled(&mut source, 1.0, &self.slopes[stage][field]);
+            for (later, sources) in self.sources.iter_mut().enumerate() {
+                add_scaled(&mut sources[field], integrals(later as f64)[stage], &source);
+            }
+        }
+        Ok(())
+    }
+
+    /// Marches, with the explicit terms if their first value is given, and interpolates the states at these multiples of τ.
+    fn run(&mut self, first_reactions: Option<&Arrays>, outputs: &[f64]) -> Result<Vec<Arrays>, Failure> {
+        let (mut state, tau) = (self.initial.clone(), self.equations.tau);
+        let mut reactions = first_reactions.cloned().unwrap_or_else(|| vec![Vec::new(); state.len()]);
+        let mut results: Vec<Arrays> = outputs.iter().map(|_| self.equations.zeros()).collect();
+        for stage in 0..STAGES {
+            let time = self.time(stage);
+            for (field, values) in state.iter_mut().enumerate() {
+                let (source, slope) = (&mut self.sources[stage][field], &mut self.slopes[stage][field]);
+                slope.copy_from_slice(values);
+                add_scaled(slope, tau, source);
+                add_scaled(slope, tau, &reactions[field]);
+                self.equations.solve(field, time, slope, values)?;
+                for ((slope, source), value) in slope.iter_mut().zip(source.iter_mut()).zip(values.iter()) {
+                    *slope = (value - *slope) / tau;
+                    *source = -*slope;
+                }
+                add_scaled(source, -1.0, &reactions[field]);
+                results
+                    .iter_mut()
+                    .zip(outputs)
+                    .for_each(|(result, &at)| add_scaled(&mut result[field], lagrange(at)[stage], values));
+            }
+            if first_reactions.is_some() {
+                self.equations.react(&state, true, time, &mut reactions)?;
+                self.slopes[stage]
+                    .iter_mut()
+                    .zip(&reactions)
+                    .for_each(|(slope, reaction)| add_scaled(slope, 1.0, reaction));
+            }
+        }
+        Ok(results)
+    }
+}
+
+/// The states one, two and three steps after `initial`, which is that of `time`.
+pub fn first_steps<const D: usize>(
+    equations: &mut Equations<D>,
+    initial: &Arrays,
+    time: f64,
+) -> Result<Vec<Arrays>, Failure> {
+    let (sources, slopes) = (from_fn(|_| equations.zeros()), from_fn(|_| equations.zeros()));
+    let mut march = March { equations, initial, time, sources, slopes };
+    let mut reactions = march.equations.zero_reactions();
+    if reactions.iter().any(|values| !values.is_empty()) {
+        march.plain_sources()?;
+        let smoothed = march.run(None, &[0.0])?;
+        march.equations.react(&smoothed[0], true, time, &mut reactions)?;
+    }
+    march.plain_sources()?;
+    for _ in 0..CORRECTIONS {
+        march.run(Some(&reactions), &[])?;
+        march.corrected_sources()?;
+    }
+    march.run(Some(&reactions), &[1.0, 2.0, 3.0].map(|step| step / WEIGHT))
+}
