@@ -17,11 +17,12 @@ pub type Bench<'a, T> = (&'a mut [T], &'a mut Buffers<T>);
 pub fn fill<T: Real>(
     system: &System<T>,
     matrix: &mut [T],
+    height: usize,
     progress: Progress<'_>,
     fill: impl Fn(usize, &mut [T], Bench<'_, T>) + Sync,
 ) {
-    let (count, done) = (matrix.len() / system.size(), AtomicUsize::new(0));
-    let columns = Mutex::new(matrix.chunks_exact_mut(system.size()).enumerate());
+    let (count, done) = (matrix.len() / height, AtomicUsize::new(0));
+    let columns = Mutex::new(matrix.chunks_exact_mut(height).enumerate());
     let next = || columns.lock().unwrap_or_else(PoisonError::into_inner).next();
     let work = || {
         let (mut field, mut buffers) = (vec![T::zero(); system.field_len()], system.buffers(false));
@@ -37,7 +38,7 @@ pub fn fill<T: Real>(
 pub fn schur_complement<T: Real>(system: &System<T>, progress: Progress<'_>) -> Result<Dense<T>, Error> {
     let size = system.size();
     let mut matrix = vec![T::zero(); size * size];
-    fill(system, &mut matrix, progress, |index, column, (field, buffers)| {
+    fill(system, &mut matrix, size, progress, |index, column, (field, buffers)| {
         let mut unit = vec![T::zero(); size];
         unit[index] = T::one();
         system.apply(&unit, field, column, buffers);

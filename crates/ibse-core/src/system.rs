@@ -11,6 +11,10 @@
 //! A node's rows are D_j(u − ξ) for j = 0..k and Bu (forced), or Bu and D_j(u − ξ) for j = 1..k (matched). Then come
 //! the mean of Lu − r, and the mean of u over the boundary of each floating piece. The mean U is an unknown whatever α
 //! is, so that a tiny α is no special case.
+//!
+//! H⁻¹ magnifies the round-off in the lowest modes of Σ D_jᵀF_j by up to 1e15, so the computed map from F to u is not
+//! quite linear. That matters when large F are added up and cancel, as in an iteration. The unknowns may therefore be
+//! followed by those modes, the *corner* of the spectrum, which is then used as given. The map is linear in both together.
 
 use crate::domain::Domain;
 use crate::domain::mask::Mask;
@@ -218,8 +222,20 @@ impl<T: Real> System<T> {
     /// Writes the rows for these unknowns and no source: the Schur complement times a vector. `field` is scratch.
     pub fn apply(&self, unknowns: &[T], field: &mut [T], rows: &mut [T], buffers: &mut Buffers<T>) {
         self.spread_forces(unknowns, buffers);
+        self.apply_loaded(unknowns, field, rows, buffers);
+    }
+
+    /// Like `apply`, but first writes the corner that follows the unknowns.
+    pub fn apply_and_record(&self, unknowns: &mut [T], field: &mut [T], rows: &mut [T], buffers: &mut Buffers<T>) {
+        self.spread_forces(unknowns, buffers);
+        self.stages.read_corner(&mut buffers.scratch, &buffers.touched, &mut unknowns[self.size()..]);
+        self.apply_loaded(unknowns, field, rows, buffers);
+    }
+
+    fn apply_loaded(&self, unknowns: &[T], field: &mut [T], rows: &mut [T], buffers: &mut Buffers<T>) {
         if self.method.k() > 0 {
-            self.stages.multiply(&mut buffers.scratch, &self.smoothing, &buffers.touched, &self.band, T::zero());
+            let (slabs, corner) = ([&buffers.touched, &self.band], &unknowns[self.size()..]);
+            self.stages.multiply_with_corner(&mut buffers.scratch, &self.smoothing, slabs, T::zero(), corner);
             self.read_jets(field, buffers);
             std::mem::swap(&mut buffers.jets, &mut buffers.extension);
         }
@@ -287,7 +303,7 @@ impl<T: Real> System<T> {
         buffers: &mut Buffers<T>,
     ) -> &Slabs {
         let Buffers { scratch, touched, charges, .. } = buffers;
-        let lambdas = &unknowns[self.mean_index() + 1..];
+        let (lambdas, corner) = unknowns[self.mean_index() + 1..].split_at(self.rims.len());
         let slabs = if lambdas.iter().all(T::is_zero) { &self.outer } else { self.stages.all() };
         let forced = self.method.form() == Form::Forced;
         if forced {
@@ -305,7 +321,7 @@ impl<T: Real> System<T> {
         if self.method.k() == 0 {
             self.stages.load(scratch, slabs, &complete);
         } else {
-            self.stages.multiply(scratch, &symbols.lifted, touched, slabs, T::zero());
+            self.stages.multiply_with_corner(scratch, &symbols.lifted, [touched, slabs], T::zero(), corner);
             self.stages.reload(scratch, slabs, &complete);
         }
         slabs

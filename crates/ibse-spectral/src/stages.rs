@@ -15,6 +15,8 @@ use std::sync::{Arc, Mutex};
 
 /// Slabs are transformed, and skipped, in groups of this many.
 const GROUP: usize = 8;
+/// The corner of a spectrum holds the wavelengths of at least this many points.
+const CORNER: usize = 24;
 /// Below this many points, waking another thread costs more than it saves.
 const THREADED_FROM: usize = 1 << 14;
 
@@ -151,6 +153,18 @@ impl<T: Real> Stages<T> {
     /// Applies `symbol` to the loaded slabs `from`, the others counting as zero, adds `constant`, and keeps the slabs
     /// `to`. Returns the mean of the input.
     pub fn multiply(&self, scratch: &mut Scratch<T>, symbol: &Symbol<T>, from: &Slabs, to: &Slabs, constant: T) -> T {
+        self.multiply_with_corner(scratch, symbol, [from, to], constant, &[])
+    }
+
+    /// Like [`multiply`](Self::multiply), but the input's lowest modes are `corner`, unless that is empty.
+    pub fn multiply_with_corner(
+        &self,
+        scratch: &mut Scratch<T>,
+        symbol: &Symbol<T>,
+        [from, to]: [&Slabs; 2],
+        constant: T,
+        corner: &[T],
+    ) -> T {
         let Scratch { loaded, filtered, workers, transforms, .. } = scratch;
         *transforms += 2;
         let total = Mutex::new(T::zero());
@@ -163,6 +177,13 @@ impl<T: Real> Stages<T> {
             let stretch = (1024 / self.layout[0]).max(1) * self.layout[0];
             for (index, (lines, factors)) in columns.chunks_mut(stretch).zip(factors.chunks(stretch)).enumerate() {
                 self.column.forward(lines, &mut local.line);
+                let first = block * self.block + index * stretch / self.layout[0];
+                let given = corner.chunks_exact(2 * self.corner_rows().count()).skip(first);
+                for (line, given) in lines.chunks_exact_mut(self.layout[0]).zip(given) {
+                    self.corner_rows()
+                        .zip(given.chunks_exact(2))
+                        .for_each(|(row, parts)| line[row] = Complex::new(parts[0], parts[1]));
+                }
                 let sum = lines[0].re;
                 scale(lines, factors, symbol.imaginary);
                 if (block, index) == (0, 0) {
@@ -174,6 +195,29 @@ impl<T: Real> Stages<T> {
             self.scatter(columns, to, tiles);
         });
         total.into_inner().expect("one task takes this lock") / T::of(self.layout.iter().product::<usize>() as f64)
+    }
+
+    /// The modes along the first axis that belong to the corner.
+    fn corner_rows(&self) -> impl Iterator<Item = usize> + use<T> {
+        let (slabs, reach) = (self.layout[0], self.layout[0] / CORNER);
+        (0..=reach).chain(slabs - reach..slabs)
+    }
+
+    /// The numbers in the corner of a two-dimensional spectrum: its lowest modes, real and imaginary parts in turn.
+    pub fn corner_len(&self) -> usize {
+        2 * self.corner_rows().count() * (self.layout[2] / CORNER + 1)
+    }
+
+    /// Writes the corner of the spectrum of the loaded slabs `from`.
+    pub fn read_corner(&self, scratch: &mut Scratch<T>, from: &Slabs, corner: &mut [T]) {
+        let len = 2 * self.corner_rows().count();
+        scratch.workers.each(corner, self.block * len, |block, part, local| {
+            let columns = &mut local.modes[..part.len() / len * self.layout[0]];
+            self.gather(&scratch.loaded, from, block, columns);
+            self.column.forward(columns, &mut local.line);
+            let modes = columns.chunks_exact(self.layout[0]).flat_map(|line| self.corner_rows().map(|row| line[row]));
+            part.iter_mut().zip(modes.flat_map(|mode| [mode.re, mode.im])).for_each(|(entry, value)| *entry = value);
+        });
     }
 
     /// Finishes the forward transform of what was loaded.

@@ -1,8 +1,7 @@
 //! The generalised conjugate residual method, which minimises the residual over the same space as GMRES.
 //!
-//! A direction can be far larger than the solution, and so can the round-off in its image. The running residual
-//! therefore drifts from the true one, by up to 1e-3 on fine grids. Each time it has fallen by [`STAGE`] it is replaced
-//! by the true residual, and the iteration carries on with the directions that it has. No field needs to be kept.
+//! A solution is longer than a residual, since it carries the corner of its spectrum; so no field needs to be kept.
+//! Convergence is judged by the true residual, and the iteration goes on from that if the running one has drifted.
 
 use super::{add_scaled, dot};
 use crate::error::Error;
@@ -11,9 +10,8 @@ use ibse_spectral::Real;
 pub const MOST_ITERATIONS: usize = 200;
 /// The relative residual to reach; 1e-8 shows in the error on fine grids.
 const TOLERANCE: f64 = 1e-10;
-/// The most that is accepted when round-off stops the true residual from falling further.
-const FLOOR: f64 = 3e-9;
-const STAGE: f64 = 3e-4;
+/// The most that the true residual, which carries its own round-off, may be.
+const ACCEPTED: f64 = 1e-9;
 
 /// A linear system and its preconditioner.
 pub trait Operator<T> {
@@ -40,7 +38,7 @@ fn scale<T: Real>(vector: &mut [T], factor: f64) {
 
 /// Takes out of `image` its part along each of `images`, and adds `sign` times the same multiples of `directions` to `x`.
 fn project<T: Real>(directions: &[T], images: &[T], sign: f64, x: &mut [T], image: &mut [T]) {
-    for (direction, known) in directions.chunks_exact(x.len()).zip(images.chunks_exact(x.len())) {
+    for (direction, known) in directions.chunks_exact(x.len()).zip(images.chunks_exact(image.len())) {
         let overlap = dot(known, image);
         add_scaled(image, -overlap, known);
         add_scaled(x, sign * overlap, direction);
@@ -48,14 +46,15 @@ fn project<T: Real>(directions: &[T], images: &[T], sign: f64, x: &mut [T], imag
 }
 
 impl<T: Real> Gcr<T> {
-    pub fn new(size: usize) -> Self {
-        let vectors = |count: usize| vec![T::zero(); size * count];
-        Self { directions: vectors(MOST_ITERATIONS), images: vectors(MOST_ITERATIONS), residual: vectors(1) }
+    /// For `size` rows and solutions of `len` numbers.
+    pub fn new(size: usize, len: usize) -> Self {
+        let zeros = |count: usize| vec![T::zero(); count];
+        Self { directions: zeros(len * MOST_ITERATIONS), images: zeros(size * MOST_ITERATIONS), residual: zeros(size) }
     }
 
     /// Solves A·`solution` = `rhs`, and returns the iterations.
     pub fn solve(&mut self, operator: &mut impl Operator<T>, rhs: &[T], solution: &mut [T]) -> Result<usize, Error> {
-        let (size, residual) = (rhs.len(), &mut self.residual[..]);
+        let (len, size, residual) = (solution.len(), rhs.len(), &mut self.residual[..]);
         solution.fill(T::zero());
         // Working at unit size keeps the norms clear of overflow.
         let unit = rhs.iter().map(|entry| entry.rounded().abs()).max_by(f64::total_cmp).unwrap_or(0.0);
@@ -66,9 +65,8 @@ impl<T: Real> Gcr<T> {
         scale(residual, 1.0 / unit);
         let (initial, mut reached, mut done) = (norm(residual), 1.0, 0);
         loop {
-            let goal = initial * (STAGE * reached).max(TOLERANCE / 2.0);
-            while norm(residual) > goal && done < MOST_ITERATIONS {
-                let (directions, direction) = self.directions[..(done + 1) * size].split_at_mut(done * size);
+            while norm(residual) > initial * TOLERANCE && done < MOST_ITERATIONS {
+                let (directions, direction) = self.directions[..(done + 1) * len].split_at_mut(done * len);
                 let (images, image) = self.images[..(done + 1) * size].split_at_mut(done * size);
                 operator.approximate(residual, direction, image);
                 project(directions, images, -1.0, direction, image);
@@ -81,18 +79,15 @@ impl<T: Real> Gcr<T> {
             operator.apply(solution, residual);
             residual.iter_mut().zip(rhs).for_each(|(entry, &rhs)| *entry = rhs / T::of(unit) - *entry);
             let before = std::mem::replace(&mut reached, norm(residual) / initial);
-            if std::env::var("DBG").is_ok() {
-                eprintln!("{done} {reached:e}");
-            }
             let falling = reached < before / 2.0;
-            if reached <= TOLERANCE || (reached <= FLOOR && goal <= initial * TOLERANCE) {
+            if reached <= ACCEPTED {
                 scale(solution, unit);
                 return Ok(done);
             }
             if !falling {
                 return Err(Error::NotConverged { iterations: done, residual: reached });
             }
-            project(&self.directions[..done * size], &self.images, 1.0, solution, residual);
+            project(&self.directions[..done * len], &self.images, 1.0, solution, residual);
         }
     }
 }

@@ -107,7 +107,7 @@ fn probe<const D: usize, T: Real>(
     let (symbols, forces) =
         (Symbols::new(domain, &system.method, screened, system.sigma, true), to_forces(system, gram, &jets));
     let mut responses = vec![T::zero(); jets.len()];
-    columns::fill(system, &mut responses, progress, |index, rows, (field, buffers)| {
+    columns::fill(system, &mut responses, size, progress, |index, rows, (field, buffers)| {
         system.probe(&symbols, &forces[index * size..][..size], &jets[index * size..][..size], field, rows, buffers);
     });
 
@@ -201,7 +201,7 @@ impl<T: Real> Operator<T> for Preconditioned<'_, T> {
         }
         setup.gram.solve(&rest[..nodal], &mut x[..nodal], self.bench.1.threaded);
         x[nodal..].fill(T::zero());
-        self.apply(x, image);
+        self.system.apply_and_record(x, self.bench.0, image, self.bench.1);
         self.vectors.rest.copy_from_slice(target);
         add_scaled(&mut self.vectors.rest, -1.0, image);
         self.project();
@@ -220,10 +220,22 @@ impl<T: Real> Iterative<T> {
         let gram = Dense::cholesky(system.mean_index(), gram::lower_triangle(system))?;
         let bands = probe(domain, system, &gram, &curves, &|done| progress(0.5 + 0.3 * done));
         let modes = coarse_modes(system, &curves);
-        let (forces, mut images) = (to_forces(system, &gram, &modes), vec![T::zero(); modes.len()]);
-        columns::fill(system, &mut images, &|done| progress(0.8 + 0.2 * done), |index, rows, (field, buffers)| {
-            system.apply(&forces[index * size..][..size], field, rows, buffers);
-        });
+        let (plain, len) = (to_forces(system, &gram, &modes), size + system.stages.corner_len());
+        let mut both = vec![T::zero(); modes.len() / size * (len + size)];
+        columns::fill(
+            system,
+            &mut both,
+            len + size,
+            &|done| progress(0.8 + 0.2 * done),
+            |index, column, (field, buffers)| {
+                let (unknowns, rows) = column.split_at_mut(len);
+                unknowns[..size].copy_from_slice(&plain[index * size..][..size]);
+                system.apply_and_record(unknowns, field, rows, buffers);
+            },
+        );
+        let part =
+            |range: Range<usize>| both.chunks(len + size).flat_map(|column| &column[range.clone()]).copied().collect();
+        let (forces, images): (Vec<T>, Vec<T>) = (part(0..len), part(len..len + size));
         let products = images.chunks(size).flat_map(|image| modes.chunks(size).map(|mode| T::of(dot(mode, image))));
         let coarse = Dense::lu(modes.len() / size, products.collect())?;
         Ok(Self { size, curves, gram, bands, modes, forces, images, coarse })
@@ -233,11 +245,16 @@ impl<T: Real> Iterative<T> {
         self.modes.len() / self.size
     }
 
+    /// The unknowns of the system and the corner that follows them.
+    pub fn unknowns_len(&self) -> usize {
+        self.forces.len() / self.coarse_len()
+    }
+
     pub fn krylov(&self) -> Krylov<T> {
         let (size, coarse) = (self.size, || vec![T::zero(); self.coarse_len()]);
         let vectors =
             Vectors { rest: vec![T::zero(); size], band: vec![0.0; size], projection: coarse(), weights: coarse() };
-        Krylov { gcr: Gcr::new(size), vectors }
+        Krylov { gcr: Gcr::new(size, self.unknowns_len()), vectors }
     }
 
     /// Solves A·`unknowns` = `rhs`, and returns the iterations.
@@ -268,7 +285,8 @@ impl<T: Real> Iterative<T> {
         let (size, modes) = (system.size(), coarse_modes(system, &curves));
         let gram = Dense::read(reader, system.mean_index())?;
         let bands = curves.iter().map(|curve| Banded::read(reader, curve.len())).collect::<Result<_, _>>()?;
-        let (forces, images) = (reader.reals(modes.len())?, reader.reals(modes.len())?);
+        let (forces, images) =
+            (reader.reals(modes.len() / size * (size + system.stages.corner_len()))?, reader.reals(modes.len())?);
         Ok(Self { coarse: Dense::read(reader, modes.len() / size)?, size, curves, gram, bands, modes, forces, images })
     }
 }

@@ -117,23 +117,24 @@ impl<const D: usize, T: Real> Solver<D, T> {
 
     /// Allocates working memory for solves on the current rayon pool.
     pub fn workspace(&self) -> Workspace<T> {
-        let vector = || vec![T::zero(); self.system.size()];
+        let iterative = self.iterative();
         Workspace {
             buffers: self.system.buffers(self.system.stages.worth_threads() && rayon::current_num_threads() > 1),
-            rows: vector(),
-            unknowns: vector(),
+            rows: vec![T::zero(); self.system.size()],
+            unknowns: vec![T::zero(); iterative.map_or(self.system.size(), Iterative::unknowns_len)],
             targets: vec![0.0; self.level.floating.len()],
-            krylov: match &self.inverse {
-                Inverse::Direct(_) => None,
-                Inverse::Iterative(iterative) => Some(iterative.krylov()),
-            },
+            krylov: iterative.map(Iterative::krylov),
             signature: self.signature(),
         }
     }
 
+    fn iterative(&self) -> Option<&Iterative<T>> {
+        if let Inverse::Iterative(iterative) = &self.inverse { Some(iterative) } else { None }
+    }
+
     fn signature(&self) -> [usize; 7] {
         let ([slabs, lines, points], system) = (self.domain.grid().layout(), &self.system);
-        let coarse = if let Inverse::Iterative(iterative) = &self.inverse { iterative.coarse_len() } else { 0 };
+        let coarse = self.iterative().map_or(0, Iterative::coarse_len);
         [slabs, lines, points, system.nodes(), system.size(), system.rims.len(), coarse]
     }
 
