@@ -6,7 +6,8 @@
 //! Axes follow the grid's layout [slabs, lines, points]; an absent axis has one point of weight 1.
 
 use ibse_kernel::{Kernel, MAX_WIDTH};
-use ibse_spectral::{Grid, Real, Slabs, vectorised};
+use ibse_spectral::{Grid, Real, Slabs};
+use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -80,19 +81,25 @@ impl<T: Real> Stencil<T> {
     }
 
     /// The first `J` jets of `field`, and zeros.
-    #[inline(always)]
     pub fn interpolate<const J: usize>(&self, frame: &Frame, field: &[T]) -> Jet<T> {
+        let mut jet = [[T::zero(); JETS]];
+        Arch::new().dispatch(Interpolation::<T, J> { frame, nodes: std::slice::from_ref(self), field, jets: &mut jet });
+        jet[0]
+    }
+
+    #[inline(always)]
+    fn jet<const J: usize>(&self, simd: impl Simd, frame: &Frame, field: &[T]) -> Jet<T> {
         let [_, lines, points] = frame.layout;
         let mut sums = [[T::zero(); WIDTH]; J];
         if frame.counts[1] == 1 {
-            self.add_lines(&mut sums, frame, 0, field);
+            self.add_lines(simd, &mut sums, frame, 0, field);
         } else {
             for (weights, slab) in self.leading[0].iter().zip(wrapped(self.first[0], frame.layout[0])) {
                 let mut plane = [[T::zero(); WIDTH]; J];
-                self.add_lines(&mut plane, frame, 1, &field[slab * lines * points..]);
+                self.add_lines(simd, &mut plane, frame, 1, &field[slab * lines * points..]);
                 for power in 0..J {
                     for lower in 0..=power {
-                        add_scaled(&mut sums[power], weights[power - lower], &plane[lower]);
+                        add_scaled(simd, &mut sums[power], weights[power - lower], &plane[lower]);
                     }
                 }
             }
@@ -101,9 +108,7 @@ impl<T: Real> Stencil<T> {
         for order in 0..J {
             let mut terms = [T::zero(); WIDTH];
             for power in 0..=order {
-                for (point, term) in terms.iter_mut().enumerate() {
-                    *term = sums[power][point].mul_add(self.last[order - power][point], *term);
-                }
+                T::add_products(simd, &mut terms, &sums[power], &self.last[order - power]);
             }
             let quarters: [T; 4] = from_fn(|i| (terms[i] + terms[i + 4]) + (terms[i + 8] + terms[i + 12]));
             jet[order] = ((quarters[0] + quarters[1]) + (quarters[2] + quarters[3])) * T::of(FACTORIALS[order]);
@@ -112,28 +117,39 @@ impl<T: Real> Stencil<T> {
     }
 
     #[inline(always)]
-    fn add_lines<const J: usize>(&self, sums: &mut [[T; WIDTH]; J], frame: &Frame, axis: usize, field: &[T]) {
+    fn add_lines<const J: usize>(
+        &self,
+        simd: impl Simd,
+        sums: &mut [[T; WIDTH]; J],
+        frame: &Frame,
+        axis: usize,
+        field: &[T],
+    ) {
         let points = frame.layout[2];
         let weights = &self.leading[axis][..frame.counts[axis]];
         for (weights, line) in weights.iter().zip(wrapped(self.first[axis], frame.layout[axis])) {
             let line = &field[line * points..][..points];
+            let copy;
             let values = match line[self.first[2]..].first_chunk::<WIDTH>() {
-                Some(values) => *values,
-                None => read_wrapped(line, self.first[2]),
+                Some(values) => values,
+                None => {
+                    copy = read_wrapped(line, self.first[2]);
+                    &copy
+                }
             };
             for power in 0..J {
-                add_scaled(&mut sums[power], weights[power], &values);
+                add_scaled(simd, &mut sums[power], weights[power], values);
             }
         }
     }
 
     /// Folds a node's forces into its weights along the last axis, ready for [`Stencils::spread`].
-    #[inline(always)]
     pub fn charge(&self, forces: &Jet<T>) -> Lines<T> {
         let mut lines = [[T::zero(); WIDTH]; JETS];
         for (power, line) in lines.iter_mut().enumerate() {
             for order in power..JETS {
-                add_scaled(line, forces[order] * T::of(FACTORIALS[order]), &self.last[order - power]);
+                let force = forces[order] * T::of(FACTORIALS[order]);
+                line.iter_mut().zip(&self.last[order - power]).for_each(|(sum, &weight)| *sum += force * weight);
             }
         }
         lines
@@ -154,22 +170,82 @@ fn read_wrapped<T: Real>(line: &[T], first: usize) -> [T; WIDTH] {
 }
 
 #[inline(always)]
-fn add_scaled<T: Real>(sum: &mut [T; WIDTH], factor: T, values: &[T; WIDTH]) {
-    for point in 0..WIDTH {
-        sum[point] = values[point].mul_add(factor, sum[point]);
-    }
+fn add_scaled<T: Real>(simd: impl Simd, sum: &mut [T; WIDTH], factor: T, values: &[T; WIDTH]) {
+    T::add_products(simd, sum, &[factor; WIDTH], values);
 }
 
 /// Adds the polynomial product's part of one line.
 #[inline(always)]
-fn deposit<T: Real>(line: &mut [T], first: usize, weights: &Jet<T>, charge: &Lines<T>) {
-    let mut values = [T::zero(); WIDTH];
-    for power in 0..JETS {
-        add_scaled(&mut values, weights[power], &charge[power]);
+fn deposit<T: Real>(simd: impl Simd, line: &mut [T], first: usize, weights: &Jet<T>, charge: &Lines<T>) {
+    if let Some(part) = line[first..].first_chunk_mut::<WIDTH>() {
+        let mut values = *part;
+        for power in 0..JETS {
+            add_scaled(simd, &mut values, weights[power], &charge[power]);
+        }
+        *part = values;
+    } else {
+        deposit_wrapped(line, first, weights, charge);
     }
-    match line[first..].first_chunk_mut::<WIDTH>() {
-        Some(part) => (0..WIDTH).for_each(|point| part[point] += values[point]),
-        None => wrapped(first, line.len()).zip(values).for_each(|(point, value)| line[point] += value),
+}
+
+#[inline(never)]
+fn deposit_wrapped<T: Real>(line: &mut [T], first: usize, weights: &Jet<T>, charge: &Lines<T>) {
+    for (step, point) in wrapped(first, line.len()).take(WIDTH).enumerate() {
+        (0..JETS).for_each(|power| line[point] += weights[power] * charge[power][step]);
+    }
+}
+
+/// The first `J` jets of a field at some nodes.
+struct Interpolation<'a, T, const J: usize> {
+    frame: &'a Frame,
+    nodes: &'a [Stencil<T>],
+    field: &'a [T],
+    jets: &'a mut [Jet<T>],
+}
+
+impl<T: Real, const J: usize> WithSimd for Interpolation<'_, T, J> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (jet, node) in self.jets.iter_mut().zip(self.nodes) {
+            *jet = node.jet::<J>(simd, self.frame, self.field);
+        }
+    }
+}
+
+/// The nodes' charges, added to one slab.
+struct Spreading<'a, T> {
+    stencils: &'a Stencils<T>,
+    charges: &'a [Option<Lines<T>>],
+    slab: usize,
+    values: &'a mut [T],
+}
+
+impl<T: Real> WithSimd for Spreading<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { stencils: Stencils { frame, nodes, reaching }, charges, slab, values } = self;
+        let [_, lines, points] = frame.layout;
+        for &(node, point) in &reaching[slab] {
+            let (Some(charge), stencil) = (&charges[node], &nodes[node]) else { continue };
+            let outer = &stencil.leading[0][point];
+            if frame.counts[1] == 1 {
+                deposit(simd, values, stencil.first[2], outer, charge);
+                continue;
+            }
+            let mut plane = [[T::zero(); WIDTH]; JETS];
+            for (power, line) in plane.iter_mut().enumerate() {
+                for total in power..JETS {
+                    add_scaled(simd, line, outer[total - power], &charge[total]);
+                }
+            }
+            for (weights, line) in stencil.leading[1].iter().zip(wrapped(stencil.first[1], lines)) {
+                deposit(simd, &mut values[line * points..][..points], stencil.first[2], weights, &plane);
+            }
+        }
     }
 }
 
@@ -233,16 +309,8 @@ impl<T: Real> Stencils<T> {
     /// Writes the first `J` jets of `field` at every node.
     pub fn interpolate<const J: usize>(&self, field: &[T], jets: &mut [Jet<T>], threaded: bool) {
         const BATCH: usize = 64;
-        let batch = |(jets, nodes): (&mut [Jet<T>], &[Stencil<T>])| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (jet, node) in jets.iter_mut().zip(nodes) {
-                        *jet = node.interpolate::<J>(&self.frame, field);
-                    }
-                },
-            );
-        };
+        let batch =
+            |(jets, nodes)| Arch::new().dispatch(Interpolation::<T, J> { frame: &self.frame, nodes, field, jets });
         if threaded && jets.len() > BATCH {
             jets.par_chunks_mut(BATCH).zip(self.nodes.par_chunks(BATCH)).for_each(batch);
         } else {
@@ -252,40 +320,15 @@ impl<T: Real> Stencils<T> {
 
     /// Prepares `forces(node)` for spreading; a node with no force gets `None`.
     pub fn charge(&self, charges: &mut [Option<Lines<T>>], forces: impl Fn(usize) -> Jet<T>) {
-        vectorised(
-            #[inline(always)]
-            || {
-                for (index, (charge, node)) in charges.iter_mut().zip(&self.nodes).enumerate() {
-                    let forces = forces(index);
-                    *charge = if forces.iter().all(T::is_zero) { None } else { Some(node.charge(&forces)) };
-                }
-            },
-        );
+        for (index, (charge, node)) in charges.iter_mut().zip(&self.nodes).enumerate() {
+            let forces = forces(index);
+            *charge = if forces.iter().all(T::is_zero) { None } else { Some(node.charge(&forces)) };
+        }
     }
 
     /// Adds the spread forces to the `values` of one slab.
     pub fn spread(&self, charges: &[Option<Lines<T>>], slab: usize, values: &mut [T]) {
-        let [_, lines, points] = self.frame.layout;
-        vectorised(
-            #[inline(always)]
-            || {
-                for &(node, point) in &self.reaching[slab] {
-                    let (Some(charge), stencil) = (&charges[node], &self.nodes[node]) else { continue };
-                    let outer = &stencil.leading[0][point];
-                    if self.frame.counts[1] == 1 {
-                        deposit(values, stencil.first[2], outer, charge);
-                        continue;
-                    }
-                    let mut plane = [[T::zero(); WIDTH]; JETS];
-                    for (power, line) in plane.iter_mut().enumerate() {
-                        (power..JETS).for_each(|total| add_scaled(line, outer[total - power], &charge[total]));
-                    }
-                    for (weights, line) in stencil.leading[1].iter().zip(wrapped(stencil.first[1], lines)) {
-                        deposit(&mut values[line * points..][..points], stencil.first[2], weights, &plane);
-                    }
-                }
-            },
-        );
+        Arch::new().dispatch(Spreading { stencils: self, charges, slab, values });
     }
 
     /// Adds the spread `forces` to a whole field.

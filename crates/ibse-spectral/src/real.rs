@@ -4,18 +4,22 @@ use crate::double_double::DoubleDouble;
 use crate::line::{FastLine, Line};
 use crate::stockham::StockhamLine;
 use num_traits::{FromPrimitive, NumAssign, ToPrimitive};
+use pulp::Simd;
 use std::fmt::Debug;
 use std::ops::Neg;
 use std::sync::Arc;
 
-/// Chooses the one-dimensional transform of a scalar type, and seals [`Real`].
-pub trait Transformable: Sized {
+/// What differs in kind between the scalar types. It also seals [`Real`].
+pub trait Backend: Sized {
+    /// The one-dimensional transforms of this length.
     fn line(len: usize) -> Arc<dyn Line<Self>>;
+    /// Adds `a`·`b` to `sum`, entry by entry. Left to itself the compiler vectorises stencil loops the wrong way round.
+    fn add_products<S: Simd>(simd: S, sum: &mut [Self; 16], a: &[Self; 16], b: &[Self; 16]);
 }
 
 /// A real scalar: `f64` or [`DoubleDouble`]. The trait is sealed.
 pub trait Real:
-    Transformable
+    Backend
     + Copy
     + Debug
     + PartialOrd
@@ -41,9 +45,17 @@ pub trait Real:
     fn sin_cos(self) -> (Self, Self);
 }
 
-impl Transformable for f64 {
+impl Backend for f64 {
     fn line(len: usize) -> Arc<dyn Line<Self>> {
         Arc::new(FastLine::new(len))
+    }
+
+    #[inline(always)]
+    fn add_products<S: Simd>(simd: S, sum: &mut [Self; 16], a: &[Self; 16], b: &[Self; 16]) {
+        let (sum, a, b) = (S::as_mut_simd_f64s(sum).0, S::as_simd_f64s(a).0, S::as_simd_f64s(b).0);
+        for vector in 0..16 / S::F64_LANES {
+            sum[vector] = simd.mul_add_e_f64s(a[vector], b[vector], sum[vector]);
+        }
     }
 }
 
@@ -71,8 +83,12 @@ impl Real for f64 {
     }
 }
 
-impl Transformable for DoubleDouble {
+impl Backend for DoubleDouble {
     fn line(len: usize) -> Arc<dyn Line<Self>> {
         Arc::new(StockhamLine::new(len))
+    }
+
+    fn add_products<S: Simd>(_: S, sum: &mut [Self; 16], a: &[Self; 16], b: &[Self; 16]) {
+        sum.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (&a, &b))| *sum += a * b);
     }
 }

@@ -5,7 +5,8 @@
 
 use crate::stencil::{FACTORIALS, JETS, Stencil, WIDTH};
 use crate::system::System;
-use ibse_spectral::{Real, vectorised};
+use ibse_spectral::Real;
+use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -14,12 +15,16 @@ const LAGS: usize = 2 * WIDTH;
 /// A number for each pair of powers (i, i′), at i·JETS + i′.
 type Pairs = [f64; JETS * JETS];
 /// A node's weights as [axis][point], each repeated to fill the pairs that it takes part in.
-type Expanded = [[Pairs; WIDTH]; 2];
+type Expanded = Aligned<[[Pairs; WIDTH]; 2]>;
+
+/// Keeps a vector from straddling two cache lines.
+#[repr(align(64))]
+struct Aligned<X>(X);
 
 fn expand<T: Real>(stencil: &Stencil<T>, power: impl Fn(usize) -> usize) -> Expanded {
     let weight =
         |axis: usize, point: usize, power: usize| [stencil.leading[0][point][power], stencil.last[power][point]][axis];
-    from_fn(|axis| from_fn(|point| from_fn(|pair| weight(axis, point, power(pair)).rounded())))
+    Aligned(from_fn(|axis| from_fn(|point| from_fn(|pair| weight(axis, point, power(pair)).rounded()))))
 }
 
 /// The Green's function, shifted and continued past the box so that no patch wraps.
@@ -57,77 +62,88 @@ impl Green {
 }
 
 #[inline(always)]
-fn add_product(sum: &mut Pairs, a: &Pairs, b: &Pairs) {
-    for pair in 0..sum.len() {
-        sum[pair] = a[pair].mul_add(b[pair], sum[pair]);
-    }
+fn add_product<T: Real>(simd: impl Simd, sum: &mut [T; WIDTH], a: &[T; WIDTH], b: &[T; WIDTH]) {
+    T::add_products(simd, sum, a, b);
 }
 
 /// Σ target(s + lag − 15)·source(s) for each lag.
 #[inline(always)]
-fn correlate(target: &[Pairs; WIDTH], source: &[Pairs; WIDTH], sums: &mut [Pairs; LAGS]) {
+fn correlate(simd: impl Simd, target: &[Pairs; WIDTH], source: &[Pairs; WIDTH], sums: &mut [Pairs; LAGS]) {
     for lag in 0..WIDTH {
         let (mut behind, mut ahead) = ([0.0; JETS * JETS], [0.0; JETS * JETS]);
         for point in 0..=lag {
-            add_product(&mut behind, &target[point], &source[point + WIDTH - 1 - lag]);
-            add_product(&mut ahead, &target[point + WIDTH - 1 - lag], &source[point]);
+            add_product(simd, &mut behind, &target[point], &source[point + WIDTH - 1 - lag]);
+            add_product(simd, &mut ahead, &target[point + WIDTH - 1 - lag], &source[point]);
         }
         (sums[lag], sums[LAGS - 2 - lag]) = (behind, ahead);
     }
 }
 
-/// Σ_lag factor(lag, i)·vectors[lag] for four values of i at once, which keeps the sums in registers.
+/// Σ_lag factors[lag·stride + i]·vectors[lag] for four values of i at once, which keeps the sums in registers.
 #[inline(always)]
-fn contract(vectors: &[Pairs; LAGS], factors: impl Fn(usize) -> [f64; 4]) -> [Pairs; 4] {
+fn contract(simd: impl Simd, vectors: &[Pairs; LAGS], factors: &[f64], stride: usize) -> [Pairs; 4] {
     let mut sums = [[0.0; JETS * JETS]; 4];
     for (lag, vector) in vectors[..LAGS - 1].iter().enumerate() {
-        let factors = factors(lag);
+        let factors = &factors[lag * stride..][..4];
         for i in 0..4 {
-            add_product(&mut sums[i], &[factors[i]; JETS * JETS], vector);
+            add_product(simd, &mut sums[i], &[factors[i]; JETS * JETS], vector);
         }
     }
     sums
 }
 
+/// The columns of one source node, from the diagonal down.
+struct Columns<'a, T> {
+    green: &'a Green,
+    stencils: &'a [Stencil<T>],
+    targets: &'a [Expanded],
+    node: usize,
+    entries: &'a mut [T],
+}
+
+impl<T: Real> WithSimd for Columns<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { green, stencils, targets, node, entries } = self;
+        let (size, source) = (JETS * stencils.len(), expand(&stencils[node], |pair| pair % JETS));
+        let mut sums = Aligned([[[0.0; JETS * JETS]; LAGS]; 3]);
+        let [along_x, along_y, halfway] = &mut sums.0;
+        for other in node..stencils.len() {
+            correlate(simd, &targets[other].0[0], &source.0[0], along_x);
+            correlate(simd, &targets[other].0[1], &source.0[1], along_y);
+            let patch = green.patch(stencils[other].first, stencils[node].first);
+            for (four, sums) in halfway.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                *sums = contract(simd, along_x, &patch[4 * four..], green.shape[1] + LAGS);
+            }
+            // The powers along the two axes add, so each product lands in the block shifted by its pair along x.
+            let mut block = [[0.0; 2 * JETS]; 2 * JETS];
+            for i in 0..JETS {
+                let products = contract(simd, along_y, &halfway.as_flattened()[JETS * i..], JETS * JETS);
+                for (shift, product) in products.iter().enumerate() {
+                    for (pair, term) in product.iter().enumerate() {
+                        block[i + pair / JETS][shift + pair % JETS] += term;
+                    }
+                }
+            }
+            for (source_order, column) in entries.chunks_exact_mut(size).enumerate() {
+                for (order, entry) in column[other * JETS..][..JETS].iter_mut().enumerate() {
+                    *entry = T::of(block[order][source_order] * FACTORIALS[order] * FACTORIALS[source_order]);
+                }
+            }
+        }
+    }
+}
+
 /// The lower triangle of K, column-major, with the jets of a node together.
 pub fn lower_triangle<T: Real>(system: &System<T>) -> Vec<T> {
     let (green, stencils) = (Green::new(system), &system.stencils.nodes);
-    let (size, stride) = (JETS * stencils.len(), green.shape[1] + LAGS);
     let targets: Vec<Expanded> = stencils.iter().map(|stencil| expand(stencil, |pair| pair / JETS)).collect();
+    let size = JETS * stencils.len();
     let mut matrix = vec![T::zero(); size * size];
-    matrix.par_chunks_mut(JETS * size).with_max_len(4).enumerate().for_each(|(node, columns)| {
-        let source = expand(&stencils[node], |pair| pair % JETS);
-        let [mut along_x, mut along_y, mut halfway] = [[[0.0; JETS * JETS]; LAGS]; 3];
-        vectorised(
-            #[inline(always)]
-            || {
-                for other in node..stencils.len() {
-                    correlate(&targets[other][0], &source[0], &mut along_x);
-                    correlate(&targets[other][1], &source[1], &mut along_y);
-                    let patch = green.patch(stencils[other].first, stencils[node].first);
-                    for (four, sums) in halfway.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                        *sums = contract(&along_x, |lag| patch[lag * stride + 4 * four..].as_chunks().0[0]);
-                    }
-                    let mut block = [[0.0; JETS]; JETS];
-                    for i in 0..JETS {
-                        let products = contract(&along_y, |lag| halfway[lag].as_chunks().0[i]);
-                        for (i_source, product) in products.iter().enumerate() {
-                            for (j, row) in block.iter_mut().enumerate().skip(i) {
-                                (i_source..JETS).for_each(|j_source| {
-                                    row[j_source] += product[(j - i) * JETS + j_source - i_source]
-                                });
-                            }
-                        }
-                    }
-                    for (j, row) in block.iter().enumerate() {
-                        for (j_source, entry) in row.iter().enumerate() {
-                            columns[j_source * size + other * JETS + j] =
-                                T::of(entry * FACTORIALS[j] * FACTORIALS[j_source]);
-                        }
-                    }
-                }
-            },
-        );
+    matrix.par_chunks_mut(JETS * size).with_max_len(4).enumerate().for_each(|(node, entries)| {
+        Arch::new().dispatch(Columns { green: &green, stencils, targets: &targets, node, entries });
     });
     matrix
 }
