@@ -8,6 +8,7 @@ use num_traits::{FromPrimitive, Num, One, ToPrimitive, Zero};
 use qd::Quad;
 use std::cmp::Ordering;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, RemAssign, Sub, SubAssign};
+use std::sync::LazyLock;
 
 /// A number with about 31 significant digits and the range of `f64`.
 ///
@@ -163,10 +164,10 @@ impl Real for DoubleDouble {
         let quarters = (self.rounded() / std::f64::consts::FRAC_PI_2).round();
         let angle = self - Self::PI * Self::of(quarters / 2.0);
         let square = angle * angle;
-        let mut series = Self::one();
-        for term in (1..=14).rev() {
-            series = Self::one() - series * square / Self::of(f64::from(2 * term * (2 * term + 1)));
-        }
+        static RATIOS: LazyLock<[DoubleDouble; 14]> = LazyLock::new(|| {
+            std::array::from_fn(|i| DoubleDouble::one() / DoubleDouble::of(((2 * i + 2) * (2 * i + 3)) as f64))
+        });
+        let series = RATIOS.iter().rev().fold(Self::one(), |series, &ratio| Self::one() - series * square * ratio);
         let sin = angle * series;
         let cos = (Self::one() - sin * sin).sqrt();
         match quarters.rem_euclid(4.0) as u8 {

@@ -140,7 +140,7 @@ impl<const D: usize> StepperBuilder<D> {
 
     /// Goes on from a checkpoint with steps of `dt`.
     ///
-    /// With the checkpoint's own [step](Checkpoint::time_step) and the same number of threads, the run matches an unbroken
+    /// With the checkpoint's own [step](Checkpoint::time_step), the run matches an unbroken
     /// one bit for bit. With another step it starts itself afresh from the checkpoint's state, and warns.
     ///
     /// # Errors

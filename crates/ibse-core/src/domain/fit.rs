@@ -13,21 +13,23 @@ const MOST_N: usize = 1 << 30;
 /// The room between the domain and its periodic image, as a share of the domain's longest side. The extension has to
 /// join two unrelated sides across it, so a fixed number of spacings would not converge. `docs/method.md` has the
 /// measurements.
-const ROOM: f64 = 0.2;
+const ROOM: f64 = 0.4;
 /// The least room in spacings, so that the stencils of the two sides barely meet. It yields on the coarsest grids.
 const ROOM_POINTS: f64 = 14.0;
 
 /// The spacing that `n` points along the longest side give, and the room that goes with it.
-fn spacing<const D: usize>(region: &Region<D>, n: usize) -> (f64, f64) {
+fn spacing<const D: usize>(region: &Region<D>, n: usize) -> (f64, [f64; D]) {
     let (n, extents) = (n as f64, region.bounds().map(|[low, high]| high - low));
-    let room = ROOM * extents.iter().copied().fold(0.0, f64::max);
+    let longest = extents.iter().copied().fold(0.0, f64::max);
+    // The error goes as the jump across the room, which is less on a short axis, over the room's fourth power.
+    let room = extents.map(|extent| ROOM * longest * (extent / longest).sqrt().sqrt());
     let points = ROOM_POINTS.min(n / 3.0);
     let along = |axis: usize| match region.periods()[axis] {
         Some([low, high]) => (high - low) / n,
-        None => ((extents[axis] + room) / n).max(extents[axis] / (n - points)),
+        None => ((extents[axis] + room[axis]) / n).max(extents[axis] / (n - points)),
     };
     let spacing = (0..D).map(along).fold(0.0, f64::max);
-    (spacing, room.max(points * spacing))
+    (spacing, room.map(|room| room.max(points * spacing)))
 }
 
 /// The grid with `n` points along its longest side.
@@ -40,7 +42,7 @@ pub fn grid<const D: usize>(region: &Region<D>, n: usize) -> Result<Grid<D>, Err
         Some([low, high]) => ((((high - low) / spacing).round() as usize).max(1), low, high - low),
         None => {
             let [low, high] = region.bounds()[axis];
-            let count = fast_size(((high - low + room) / spacing - 1e-6).ceil() as usize).min(n);
+            let count = fast_size(((high - low + room[axis]) / spacing - 1e-6).ceil() as usize).min(n);
             (count, (low + high - count as f64 * spacing) / 2.0, count as f64 * spacing)
         }
     });
@@ -50,8 +52,8 @@ pub fn grid<const D: usize>(region: &Region<D>, n: usize) -> Result<Grid<D>, Err
 /// The spacings that a feature must span to be solved at all, and to cost no accuracy.
 fn spans(kind: FeatureKind) -> [f64; 2] {
     match kind {
-        FeatureKind::Bend => [0.25, 2.5],
-        FeatureKind::Neck => [2.0, 5.0],
+        FeatureKind::Bend => [0.0, 2.0],
+        FeatureKind::Neck => [2.5, 6.0],
         FeatureKind::Gap => [2.0, 8.0],
         _ => [2.5, 8.0],
     }
@@ -76,8 +78,7 @@ pub fn needs<const D: usize>(region: &Region<D>) -> [usize; 2] {
     [least, fast_size(good)]
 }
 
-/// Refuses a grid of this `spacing` if a feature is too small for it, and warns of the worst of each kind that costs
-/// accuracy.
+/// Refuses a grid of this `spacing` if a feature is too small for it, and warns of the worst that costs accuracy.
 pub fn check<const D: usize>(region: &Region<D>, spacing: f64) -> Result<Vec<Warning>, Error> {
     let shortfall = |feature: &Feature<D>| {
         let [least_n, good_n] = needs(region);
@@ -85,16 +86,14 @@ pub fn check<const D: usize>(region: &Region<D>, spacing: f64) -> Result<Vec<War
         let position = feature.position.to_vec();
         Shortfall { kind: feature.kind, shape, other, position, size: feature.size, spacing, least_n, good_n }
     };
-    let worst = |level: usize, kind: Option<FeatureKind>| {
-        let features = region.features().iter().filter(|feature| kind.is_none_or(|kind| feature.kind == kind));
-        let feature = features.min_by(|a, b| allowed(a, level).total_cmp(&allowed(b, level)))?;
+    let worst = |level: usize| {
+        let feature = region.features().iter().min_by(|a, b| allowed(a, level).total_cmp(&allowed(b, level)))?;
         (allowed(feature, level) < spacing).then(|| shortfall(feature))
     };
-    if let Some(shortfall) = worst(0, None) {
-        return Err(Error::TooCoarse(shortfall));
+    match worst(0) {
+        Some(shortfall) => Err(Error::TooCoarse(shortfall)),
+        None => Ok(worst(1).map(Warning::Coarse).into_iter().collect()),
     }
-    let kinds = [FeatureKind::Size, FeatureKind::Neck, FeatureKind::Gap, FeatureKind::Bend];
-    Ok(kinds.into_iter().filter_map(|kind| worst(1, Some(kind))).map(Warning::Coarse).collect())
 }
 
 /// The spacing by which features are judged: the nominal one, so that the n which [`needs`] gives always passes.

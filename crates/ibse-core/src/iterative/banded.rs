@@ -9,7 +9,7 @@ use crate::storage::{Reader, Writer};
 use ibse_spectral::Real;
 
 /// The farthest node, along the curve, that a node is coupled to.
-pub const REACH: usize = 7;
+pub const REACH: usize = 4;
 /// The diagonals on each side of the main one.
 const SIDE: usize = (2 * REACH + 1) * JETS - 1;
 /// The entries kept for a row: pivoting doubles the upper band.

@@ -21,8 +21,8 @@ use krylov::{Gcr, Operator};
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-/// The least distance, in nodes, between two sources of one probe.
-const RUN: usize = 16;
+/// The least distance, in nodes, between two sources of one probe. A wider band saves fewer iterations than its probes cost.
+const RUN: usize = 2 * REACH + 2;
 /// The sines and cosines of each curve and jet in the coarse space: modes 0 to 6.
 const WAVES: usize = 13;
 /// The probed operator is screened over this many spacings. The bare Laplacian's response is too wide to probe.
@@ -117,7 +117,7 @@ fn probe<const D: usize, T: Real>(
             for (source, lag) in
                 sources(nodes, index / JETS).flat_map(|source| (0..=REACH.min(nodes / 2)).map(move |lag| (source, lag)))
             {
-                let taper = (PI * lag as f64 / RUN as f64).cos().powi(2);
+                let taper = (PI * lag as f64 / RUN as f64).cos();
                 for row in [source + lag, source + nodes - lag]
                     .into_iter()
                     .flat_map(|node| node % nodes * JETS..(node % nodes + 1) * JETS)

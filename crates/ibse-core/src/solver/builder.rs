@@ -184,6 +184,8 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
         let sizes = Sizes::new(problem);
         let [direct, iterative] = [Setup::Direct, Setup::Iterative].map(|setup| sizes.estimate(setup));
         let total = |estimate: &Estimate| estimate.setup_seconds + self.solves as f64 * estimate.solve_seconds;
+        // The iteration can stall on features that the grid barely resolves, which is not worth risking on a small one.
+        let risky = !self.domain.warnings().is_empty() && direct.unknowns < 4000;
         let [first, second] = match self.setup {
             Setup::Iterative if !iterable => {
                 let reason =
@@ -191,7 +193,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
                 return Err(Error::Unsupported { reason });
             }
             Setup::Iterative => [iterative; 2],
-            Setup::Auto if iterable && total(&iterative) < total(&direct) => [iterative, direct],
+            Setup::Auto if iterable && !risky && total(&iterative) < total(&direct) => [iterative, direct],
             _ => [direct; 2],
         };
         let shape = self.domain.grid().shape();

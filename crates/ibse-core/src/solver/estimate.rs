@@ -18,7 +18,7 @@ const FLOP: f64 = 2.5e-11;
 /// Seconds to read an entry of a factor.
 const ENTRY: f64 = 3e-10;
 /// Seconds for a pair of nodes in the Gram matrix.
-const PAIR: f64 = 1.3e-6;
+const PAIR: f64 = 1.8e-6;
 /// How much slower extended precision is.
 const EXTENDED: f64 = 60.0;
 /// Iterations of a typical iterative solve.
@@ -76,7 +76,7 @@ impl Sizes {
         if setup == Setup::Direct {
             return [size * application, FLOP * size.powi(3) * 2.0 / 3.0, solve];
         }
-        let columns = (self.coarse + 80.0) * (1.3 * application + 2.0 * FLOP * size * size);
+        let columns = (self.coarse + 48.0) * (1.3 * application + 2.0 * FLOP * size * size);
         let gram = PAIR * self.nodes * self.nodes / 2.0 + FLOP * size.powi(3) / 3.0;
         [columns + gram, 0.0, solve + ITERATIONS * (1.5 * application + substitution)]
     }

@@ -58,6 +58,8 @@ pub struct Floating<T> {
     hold: f64,
     /// Whether that is so small that errors in the data move the level by far more than the rest of u.
     loose: bool,
+    /// The imbalance that smooth data can show on this grid, as a share of its size.
+    tolerance: f64,
     /// The solution with no data that raises this piece by about 1, unless that is the constant 1.
     pub response: Option<Vec<T>>,
     /// What the response adds to the left side of the law.
@@ -98,7 +100,8 @@ impl<T: Real> Level<T> {
                 (domain.quadrature()?.sum(spans(domain, piece), |_| 1.0), measures(domain, piece).1);
             let hold = alpha * volume + nodes.iter().map(|node| node.2).sum::<f64>();
             let loose = hold.abs() * volume < 1e-4 * sigma * surface * surface;
-            floating.push(Floating { piece, nodes, hold, loose, response: None, gain: volume });
+            let tolerance = (0.02 * (h * surface / volume).powi(4)).max(1e-5);
+            floating.push(Floating { piece, nodes, hold, loose, tolerance, response: None, gain: volume });
         }
         Ok(Self {
             alpha,
@@ -173,7 +176,9 @@ impl<T: Real> Floating<T> {
             let shape = domain.shape_name(domain.nodes()[self.nodes[0].0].shape).to_owned();
             return Err(Error::Unbalanced { shape, inside, boundary });
         }
-        report.imbalance = report.imbalance.max(excess / size);
+        if excess > self.tolerance * size {
+            report.imbalance = report.imbalance.max(excess / size);
+        }
         Ok(0.0)
     }
 

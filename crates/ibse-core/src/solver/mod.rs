@@ -15,6 +15,7 @@ use crate::error::{Error, check_length, rounded};
 use crate::iterative::{Iterative, Krylov};
 use crate::method::{Method, Setup};
 use crate::solution::Solution;
+use crate::stencil::JETS;
 use crate::system::{Buffers, Source, System};
 use crate::warning::Warning;
 use ibse_spectral::Real;
@@ -24,8 +25,9 @@ use std::fmt;
 /// A solve is refused if it misses a boundary condition by this share of its size. Condition numbers reach 1e15 in
 /// solves that are accurate, so they are no guide.
 const RESIDUAL: f64 = 1e-4;
-/// Pure Neumann data draws a warning if it is out of balance by this share.
-const IMBALANCE: f64 = 1e-5;
+/// Data that is rough at the grid's scale needs large forces, whose round-off misses the conditions by up to 1e-2. That
+/// is accepted while it stays below this share of h³·∂ₙ³u, which measures the truncation error of the same solve.
+const ROUGH_RESIDUAL: f64 = 0.1;
 
 enum Inverse<T> {
     Direct(Dense<T>),
@@ -71,7 +73,7 @@ pub struct Report {
 impl Report {
     /// The doubts that the data of this solve raised.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
-        let imbalance = (self.imbalance > IMBALANCE).then_some(Warning::Imbalance { imbalance: self.imbalance });
+        let imbalance = (self.imbalance > 0.0).then_some(Warning::Imbalance { imbalance: self.imbalance });
         imbalance.into_iter().chain(self.loose.then_some(Warning::LooseLevel))
     }
 }
@@ -241,6 +243,11 @@ impl<const D: usize, T: Real> Solver<D, T> {
         // The level adds only its round-off.
         let residual = miss(worst) / (demand + 1e-8 * source.level.rounded().abs()).max(1e-290);
         if residual < RESIDUAL {
+            return Ok((iterations, residual));
+        }
+        let missed = miss(worst);
+        system.stencils.interpolate::<JETS>(solution, &mut buffers.jets, buffers.threaded);
+        if residual < 1.0 && buffers.jets.iter().any(|jet| missed < ROUGH_RESIDUAL * jet[JETS - 1].rounded().abs()) {
             return Ok((iterations, residual));
         }
         let node = &self.domain.nodes()[worst];

@@ -1,0 +1,49 @@
+//! The crates depend on one another in one direction only, and libraries stay clear of the command's dependencies.
+
+use std::process::Command;
+
+const LAYERS: [&str; 10] = [
+    "ibse-kernel",
+    "ibse-geom",
+    "ibse-spectral",
+    "ibse-core",
+    "ibse-time",
+    "ibse",
+    "ibse-formula",
+    "ibse-problem",
+    "ibse-output",
+    "ibse-cli",
+];
+
+#[test]
+fn a_crate_depends_only_on_those_above_it() {
+    let output = Command::new(env!("CARGO"))
+        .args(["metadata", "--format-version=1", "--no-deps", "--offline"])
+        .output()
+        .unwrap();
+    let metadata: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let layer = |name: &serde_json::Value| LAYERS.iter().position(|layer| name == layer);
+    let published = metadata["packages"].as_array().unwrap().iter().filter(|package| package["publish"].is_null());
+    let mut checked = 0;
+    for package in published {
+        let own = layer(&package["name"]).expect("every published crate has a layer");
+        for name in package["dependencies"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|used| used["kind"].is_null())
+            .map(|used| &used["name"])
+        {
+            let heavy = |names: &[&str]| names.iter().any(|heavy| name == heavy);
+            assert!(layer(name).is_none_or(|used| used < own), "{} uses {name}", package["name"]);
+            assert!(own > 1 || !heavy(&["rustfft", "faer", "rayon"]), "{} uses {name}", package["name"]);
+            assert!(
+                own > 5 || !heavy(&["clap", "toml", "png", "indicatif", "serde_json"]),
+                "{} uses {name}",
+                package["name"]
+            );
+            checked += 1;
+        }
+    }
+    assert!(checked >= 5);
+}

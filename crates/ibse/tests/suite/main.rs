@@ -1,0 +1,13 @@
+//! The library as its users see it. One binary, because each instantiates the generic solvers anew.
+
+mod bad_input;
+mod common;
+mod identities;
+mod iterative;
+mod layers;
+mod random_shapes;
+mod reference;
+mod saving;
+mod three_dimensions;
+mod time_accuracy;
+mod time_health;
