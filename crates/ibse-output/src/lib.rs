@@ -3,7 +3,7 @@
 //! | To write | Use |
 //! |---|---|
 //! | A field for NumPy | [`write_npy`], [`read_npy`] |
-//! | Fields for ParaView, and a series of them | [`write_vti`], [`write_pvd`] |
+//! | Fields for ParaView, and a series of them | [`write_vti`], [`read_vti`], [`write_pvd`] |
 //! | Columns of numbers | [`Table`] |
 //! | A picture of a field, still or moving | [`Scene`], [`Animation`] |
 //! | A line plot | [`Plot`] |
@@ -55,4 +55,4 @@ pub use names::file_stems;
 pub use npy::{read_npy, write_npy};
 pub use plot::{Plot, Series};
 pub use table::Table;
-pub use vtk::{write_pvd, write_vti};
+pub use vtk::{read_vti, write_pvd, write_vti};

@@ -6,6 +6,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
@@ -31,7 +32,7 @@ pub fn write_vti(path: impl AsRef<Path>, grid: &Grid, mask: &[bool], fields: &[(
     let clean = |name: &str| if name.is_empty() { "_".into() } else { printable(name) };
     let names: Vec<String> = distinct(&names, &[], clean, str::to_owned).iter().map(|name| escape(name)).collect();
 
-    let extent = grid.shape.map(|n| format!("0 {}", n - 1)).join(" ");
+    let extent = extent(grid);
     let [origin, spacing] = [grid.origin, grid.spacing].map(|triple| triple.map(|x| format!("{x:?}")).join(" "));
     write_with(path.as_ref(), |file| {
         writeln!(file, "{DECLARATION}")?;
@@ -44,6 +45,35 @@ pub fn write_vti(path: impl AsRef<Path>, grid: &Grid, mask: &[bool], fields: &[(
         write_array(file, grid, "UInt8", &names[fields.len()], |i| [u8::from(mask[i])])?;
         writeln!(file, "</PointData>\n</Piece>\n</ImageData>\n</VTKFile>")
     })
+}
+
+/// Reads back, bit for bit, the fields that [`write_vti`] wrote on this grid, in their order.
+///
+/// # Errors
+/// If the file cannot be read, was written on another grid, or is not whole.
+pub fn read_vti(path: impl AsRef<Path>, grid: &Grid) -> Result<Vec<Vec<f64>>, Error> {
+    let path = path.as_ref();
+    let text = std::fs::read_to_string(path).map_err(|cause| Error::read(path, cause))?;
+    let mismatch = || Error::format(path, "it is not whole image data on this grid");
+    if !text.contains(&format!("WholeExtent=\"{}\"", extent(grid))) || !text.ends_with("</VTKFile>\n") {
+        return Err(mismatch());
+    }
+    let ([nx, ny, nz], [x_stride, y_stride, _]) = (grid.shape, grid.strides());
+    let decode = |line: &str| {
+        let bytes = STANDARD.decode(line).ok().filter(|bytes| bytes.len() == 8 + 8 * nx * ny * nz)?;
+        let mut field = vec![0.0; grid.points()];
+        for (i, &value) in bytes[8..].as_chunks().0.iter().enumerate() {
+            field[i % nx * x_stride + i / nx % ny * y_stride + i / (nx * ny)] = f64::from_le_bytes(value);
+        }
+        Some(field)
+    };
+    let arrays = text.lines().zip(text.lines().skip(1));
+    let fields = arrays.filter(|(tag, _)| tag.starts_with(r#"<DataArray type="Float64""#));
+    fields.map(|(_, line)| decode(line).ok_or_else(mismatch)).collect()
+}
+
+fn extent(grid: &Grid) -> String {
+    grid.shape.map(|n| format!("0 {}", n - 1)).join(" ")
 }
 
 /// Writes a series in time for ParaView: each frame is a time and the path of a .vti file, relative to this file and

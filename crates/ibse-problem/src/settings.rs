@@ -71,11 +71,19 @@ impl Time {
         at_most(limits::STEPS, "time steps", steps).map_err(|error| error.or_at(place))?;
         Ok(place.holding(steps))
     }
+
+    /// The longest step that the file allows on a grid of this spacing, unless it gives a number of steps.
+    pub fn longest_step(&self, spacing: f64) -> Option<f64> {
+        match &self.stepping.value {
+            Stepping::Step(formula) => Some(formula.at(|()| spacing)),
+            Stepping::Steps(_) => None,
+        }
+    }
 }
 
 /// How many intervals no longer than `longest` cover `length`. Round-off must not add one: 0.07/0.01 is above 7.
 pub(crate) fn intervals(length: f64, longest: f64) -> usize {
-    ((length / longest * (1.0 - 1e-12)).ceil() as usize).max(1)
+    ((length / longest * (1.0 - 1e-9)).ceil() as usize).max(1)
 }
 
 /// `time.start`.

@@ -16,6 +16,15 @@ pub struct Shape {
     pub(crate) side: Option<Side>,
 }
 
+impl Shape {
+    /// Gives an outline this smoothing length, as `smooth` in the file would. Other shapes stay as they are.
+    pub fn set_smooth(&mut self, length: f64) {
+        if let Kind::Outline { smooth, .. } = &mut self.kind {
+            *smooth = Some(length);
+        }
+    }
+}
+
 /// Formulas of one variable have the key 0; an implicit surface's keys are its axes.
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {

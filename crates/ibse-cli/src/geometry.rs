@@ -1,0 +1,60 @@
+//! A problem's region, with advice for an outline that is not smooth.
+
+use crate::console::number;
+use crate::failure::{Failure, Result};
+use ibse::core::Resolution;
+use ibse::geom;
+use ibse_problem::{ErrorKind, Geometry, Problem};
+
+/// Evaluates `$body` with `$region` bound to the region of a [`Geometry`], whatever its dimension.
+macro_rules! with_region {
+    ($geometry:expr, $region:ident => $body:expr) => {
+        match $geometry {
+            ibse_problem::Geometry::One($region) => $body,
+            ibse_problem::Geometry::Two($region) => $body,
+            ibse_problem::Geometry::Three($region) => $body,
+        }
+    };
+}
+pub(crate) use with_region;
+
+/// The most outlines that one piece of advice smooths. Each costs a rebuilding of the region.
+const MOST_REMEDIES: usize = 12;
+
+pub fn build(problem: &Problem) -> Result<Geometry> {
+    problem.geometry().map_err(|error| {
+        let advice = remedy(&error).and_then(|_| advice(problem)).unwrap_or_default();
+        let failure = Failure::from(error);
+        Failure { message: failure.message + &advice, ..failure }
+    })
+}
+
+/// The outline at fault and the smoothing length that mends it.
+fn remedy(error: &ibse_problem::Error) -> Option<(&str, f64)> {
+    use geom::Error::{Corner, Noisy, Smoothing};
+    match error.kind() {
+        ErrorKind::Geometry(
+            Corner { shape, smooth, .. } | Noisy { shape, smooth, .. } | Smoothing { shape, works: smooth, .. },
+        ) => Some((shape, *smooth)),
+        _ => None,
+    }
+}
+
+/// The n that the region needs once every outline has its remedy, if that gives a region.
+fn advice(problem: &Problem) -> Option<String> {
+    let (mut problem, mut remedies) = (problem.clone(), Vec::new());
+    while remedies.len() <= MOST_REMEDIES {
+        match problem.geometry() {
+            Ok(geometry) => {
+                let n = with_region!(&geometry, region => Resolution::of(region)).good_n;
+                return Some(format!("\nwith {}, use n = {n} or more", remedies.join(" and ")));
+            }
+            Err(error) => {
+                let (name, smooth) = remedy(&error)?;
+                problem.shapes.iter_mut().find(|shape| shape.name == name)?.set_smooth(smooth);
+                remedies.push(format!("smooth = {} on `{name}`", number(smooth, 9)));
+            }
+        }
+    }
+    None
+}
