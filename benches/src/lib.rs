@@ -1,1 +1,65 @@
-//! Shared code of the benches.
+//! The problems and the stopwatch that the benchmarks share.
+
+use ibse::prelude::*;
+use ibse::spectral::{Complex, Fft};
+use std::f64::consts::{PI, TAU};
+use std::time::Instant;
+
+/// A result, or the reason that a benchmark stopped.
+pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// The manufactured solution e^{sin x} + cos y (+ sin z).
+pub fn exact<const D: usize>(point: [f64; D]) -> f64 {
+    point[0].sin().exp() + point[1].cos() + point.get(2).map_or(0.0, |z| z.sin())
+}
+
+/// Minus its Laplacian.
+pub fn source<const D: usize>(point: [f64; D]) -> f64 {
+    let (sin, cos) = point[0].sin_cos();
+    sin.exp() * (sin - cos * cos) + point[1].cos() + point.get(2).map_or(0.0, |z| z.sin())
+}
+
+/// The five-pointed star about (π, π).
+pub fn star() -> Outcome<Shape<2>> {
+    Ok(Shape::polar([PI, PI], |theta| 2.0 + 0.4 * (5.0 * theta).cos())?)
+}
+
+/// A shape in the box [0, 2π]^D.
+pub fn boxed<const D: usize>(shape: Shape<D>, n: usize) -> Outcome<Domain<D>> {
+    Ok(Domain::on_grid([shape], Grid::new([n; D], [0.0; D], [TAU; D])?)?)
+}
+
+/// The result of `work` and its seconds.
+pub fn timed<R>(work: impl FnOnce() -> Outcome<R>) -> Outcome<(R, f64)> {
+    let start = Instant::now();
+    Ok((work()?, start.elapsed().as_secs_f64()))
+}
+
+/// The median seconds of `work`, repeated for about `budget` seconds and at least once.
+pub fn median(budget: f64, mut work: impl FnMut() -> Outcome) -> Outcome<f64> {
+    let (start, mut times) = (Instant::now(), Vec::new());
+    while times.is_empty() || start.elapsed().as_secs_f64() < budget {
+        times.push(timed(&mut work)?.1);
+    }
+    times.sort_by(f64::total_cmp);
+    Ok(times[times.len() / 2])
+}
+
+/// The FFT unit: the median seconds of one real forward transform of `grid` on the current pool.
+pub fn fft_unit<const D: usize>(grid: &Grid<D>) -> Outcome<f64> {
+    let (fft, field): (_, Vec<f64>) = (Fft::new(grid), grid.points().map(exact).collect());
+    let (mut scratch, mut spectrum) = (fft.scratch(), vec![Complex::default(); grid.spectrum_len()]);
+    median(0.5, || Ok(fft.forward(&field, &mut spectrum, &mut scratch)?))
+}
+
+/// Runs `work` inside a pool of this many threads.
+pub fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> Outcome<R> + Send) -> Outcome<R> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(work)
+}
+
+/// The most memory that the process has held, in GB, where the system reports it.
+pub fn peak_gigabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.split_whitespace().next()?.parse::<f64>().ok()? * 1024e-9)
+}

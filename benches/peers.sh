@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Installs NGSolve and FFTW in a virtual environment, then times FFTW and races NGSolve.
+# Usage: benches/peers.sh [fftw] [star] [lobed] [plate]     (all four by default)
+set -euo pipefail
+cd "$(dirname "$0")"
+[ -d .venv ] || python3 -m venv .venv
+.venv/bin/pip install --quiet ngsolve numpy pyfftw
+cargo build --release --bin race
+exec .venv/bin/python race.py "${CARGO_TARGET_DIR:-../target}/release/race" "$@"
