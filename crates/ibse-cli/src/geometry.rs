@@ -2,8 +2,9 @@
 
 use crate::console::number;
 use crate::failure::{Failure, Result};
-use ibse::core::Resolution;
-use ibse::geom;
+use ibse::core::{Domain, Resolution};
+use ibse::geom::{self, Region};
+use ibse::spectral::fast_size;
 use ibse_problem::{ErrorKind, Geometry, Problem};
 
 /// Evaluates `$body` with `$region` bound to the region of a [`Geometry`], whatever its dimension.
@@ -20,6 +21,10 @@ pub(crate) use with_region;
 
 /// The most outlines that one piece of advice smooths. Each costs a rebuilding of the region.
 const MOST_REMEDIES: usize = 12;
+/// The spacings that the radius of a re-entrant bend should span: a solution is steep there, as it is not at a convex one.
+const RE_ENTRANT_SPAN: f64 = 9.0;
+/// A re-entrant bend raises the advised n no further than this. The solve itself says if that is too few.
+const MOST_RAISED_N: f64 = 1024.0;
 
 pub fn build(problem: &Problem) -> Result<Geometry> {
     problem.geometry().map_err(|error| {
@@ -46,7 +51,7 @@ fn advice(problem: &Problem) -> Option<String> {
     while remedies.len() <= MOST_REMEDIES {
         match problem.geometry() {
             Ok(geometry) => {
-                let n = with_region!(&geometry, region => Resolution::of(region)).good_n;
+                let n = with_region!(&geometry, region => advised_n(region));
                 return Some(format!("\nwith {}, use n = {n} or more", remedies.join(" and ")));
             }
             Err(error) => {
@@ -57,4 +62,15 @@ fn advice(problem: &Problem) -> Option<String> {
         }
     }
     None
+}
+
+fn advised_n<const D: usize>(region: &Region<D>) -> usize {
+    let n = Resolution::of(region).good_n;
+    if n as f64 >= MOST_RAISED_N {
+        return n;
+    }
+    let Ok(h) = Domain::from_region(region.clone(), n).map(|domain| domain.spacing()) else { return n };
+    let nodes = (0..region.shapes().len()).filter_map(|shape| region.nodes(shape, h / 4.0).ok()).flatten();
+    let curvature = nodes.map(|node| -node.curvature).fold(0.0, f64::max);
+    fast_size((n as f64 * h * curvature * RE_ENTRANT_SPAN).min(MOST_RAISED_N) as usize).max(n)
 }

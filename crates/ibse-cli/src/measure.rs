@@ -39,7 +39,7 @@ pub fn report<const D: usize>(case: &Case<D>, outcome: &Outcome<D>, warnings: &m
     let mut integrals = Vec::new();
     for integral in &problem.output.integrals {
         let values = integrand(case, integral, &outcome.solutions, time)?;
-        doubts::of_integrand(case, integral, &values, warnings);
+        doubts::of_integrand(case, integral, &outcome.solutions, &values, warnings);
         integrals.push((integral.name.clone(), integrate(case, integral, &values)?));
     }
     Ok(Report {
@@ -70,17 +70,29 @@ pub fn integrand<const D: usize>(
     solutions: &[Solution<D>],
     time: f64,
 ) -> Result<Vec<f64>> {
+    nudged_integrand(case, integral, solutions, time, |_, _| 0.0)
+}
+
+/// The same with `nudge(field, order)` added to each field (order 0) and derivative (order 1).
+pub fn nudged_integrand<const D: usize>(
+    case: &Case<D>,
+    integral: &Integral,
+    solutions: &[Solution<D>],
+    time: f64,
+    nudge: impl Fn(usize, i32) -> f64,
+) -> Result<Vec<f64>> {
     let (points, formula) = (case.points(), &integral.integrand.value);
     let mut lists = Vec::new();
     for &variable in formula.variables() {
-        match variable {
-            Variable::Field(field) => lists.push((variable, points.gather(solutions[field].values()))),
+        let (mut list, nudge) = match variable {
+            Variable::Field(field) => (points.gather(solutions[field].values()), nudge(field, 0)),
             Variable::Derivative(field, axis) => {
-                let derivative = solutions[field].derivative(axis).map_err(Failure::other)?;
-                lists.push((variable, points.gather(&derivative)));
+                (points.gather(&solutions[field].derivative(axis).map_err(Failure::other)?), nudge(field, 1))
             }
-            _ => {}
-        }
+            _ => continue,
+        };
+        list.iter_mut().for_each(|value| *value += nudge);
+        lists.push((variable, list));
     }
     let list = |variable| lists.iter().find(|(known, _)| *known == variable).map(|(_, list)| &list[..]);
     let values = points.evaluate(formula, time, list);

@@ -153,3 +153,17 @@ proptest! {
         prop_assert_eq!(resumed.rows().map(bits).collect::<Vec<_>>(), [bits(&row(0.1)), bits(&row(0.1 + 0.2))]);
     }
 }
+
+#[test]
+fn image_data_reads_back_and_a_cut_or_foreign_file_is_refused() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("frame.vti");
+    let [grid, other] = [[2, 3, 5], [5, 3, 2]].map(|shape| Grid::new(&shape, &[0.0; 3], &[1.0; 3]).unwrap());
+    let fields: Vec<Vec<f64>> = [0.1, -7.0].map(|step| (0..30).map(|i| step * f64::from(i)).collect()).into();
+    write_vti(&path, &grid, &[true; 30], &[("u", &fields[0]), ("mask", &fields[1])]).unwrap();
+    assert_eq!(ibse_output::read_vti(&path, &grid).unwrap(), fields);
+    assert!(ibse_output::read_vti(&path, &other).is_err());
+    let bytes = std::fs::read(&path).unwrap();
+    std::fs::write(&path, &bytes[..bytes.len() - 20]).unwrap();
+    assert!(ibse_output::read_vti(&path, &grid).is_err());
+}

@@ -15,7 +15,7 @@ use std::array::from_fn;
 /// The evaluations that a small grid may spend; a large one takes two a cell along each axis.
 const BUDGET: f64 = 4e5;
 /// The interpolant's points along an axis, from the cell's lower corner.
-const STENCIL: std::ops::RangeInclusive<i64> = -3..=4;
+const STENCIL: std::ops::RangeInclusive<i64> = -7..=8;
 
 /// A size, and the place in a list of the point that is most to blame.
 pub type Finding = (f64, usize);

@@ -9,9 +9,11 @@ pub use resolution::Indicator;
 
 use crate::case::Case;
 use crate::console::{self, number};
+use crate::measure;
 use crate::sampling::{extremes, largest};
-use ibse::{core, time};
-use ibse_problem::{Field, Integral, Place, Problem, Variable};
+use ibse::core::{self, Solution};
+use ibse::time;
+use ibse_problem::{Field, Integral, Place, Problem};
 use serde::{Deserialize, Serialize};
 
 /// An error of this share of a field's range draws a warning.
@@ -149,21 +151,29 @@ pub fn of_error(field: &Field, exact: &[f64], error: f64, peak: f64, warnings: &
 }
 
 /// Warns of an integrand, given as a list, that jumps or is singular: the rule is of high order only for smooth ones.
-pub fn of_integrand<const D: usize>(case: &Case<D>, integral: &Integral, values: &[f64], warnings: &mut Warnings) {
-    let (points, formula) = (case.points(), &integral.integrand.value);
+pub fn of_integrand<const D: usize>(
+    case: &Case<D>,
+    integral: &Integral,
+    solutions: &[Solution<D>],
+    values: &[f64],
+    warnings: &mut Warnings,
+) {
+    let points = case.points();
     let roughness = points.gather(&filter::roughness(case.domain.grid(), &points.scatter(values, f64::NAN), 8));
     let rough: f64 = roughness.iter().filter(|value| value.is_finite()).sum();
-    let share = rough / values.iter().map(|value| value.abs()).sum::<f64>();
-    // An integrand such as (u − exact)², or the gradient of a constant, is rough because it is nothing but error.
-    let noise = formula.variables().iter().any(|variable| !matches!(variable, Variable::Position(_) | Variable::Time))
-        && largest(values.iter().copied()).0 < 1e-6;
-    if share > POOR && !noise {
+    let share = |values: &[f64]| rough / values.iter().map(|value| value.abs()).sum::<f64>();
+    // An integrand such as (u − exact)², or the gradient of a constant, is rough because it is nothing but error. It
+    // gives itself away by growing many times over when the fields are nudged.
+    let size = case.domain.region().measure().powf(1.0 / D as f64);
+    let nudge = |field: usize, order: i32| 0.1 * scale(solutions[field].range(), 0.0) / size.powi(order);
+    let nudged = || measure::nudged_integrand(case, integral, solutions, case.end(), nudge);
+    if share(values) > POOR && !nudged().is_ok_and(|nudged| share(&nudged) < 0.1 * share(values)) {
         let message = format!(
             "the integrand of `{}` jumps or varies too fast for the grid near {}, so the integral may be off by {}%: \
              make it smooth, or compare with a larger n",
             integral.name,
-            console::point(&points.position(largest(roughness).1)),
-            number(100.0 * share, 1)
+            console::point(&points.position(largest(roughness.iter().copied()).1)),
+            number(100.0 * share(values), 1)
         );
         warnings.add(format!("integrand {}", integral.name), message, Some(&integral.integrand.place));
     }

@@ -7,19 +7,22 @@ use super::{Warnings, data, filter, scale};
 use crate::case::Case;
 use crate::console::{number, point};
 use crate::failure::{Failure, Result};
-use crate::sampling::largest;
+use crate::sampling::{cube, largest};
 use ibse::core::{Coupling, Solution};
 use ibse::kernel::{Kernel, KernelKind};
 use ibse_problem::{Field, Variable};
 use std::array::from_fn;
 
-/// An indicator above this draws a warning. It lies midway, in decades, between an error that must be reported (1e-3)
-/// and one that must not (1e-5), raised by the indicator's bias.
+/// An indicator above this draws a warning. It lies between an error that must be reported (1e-3) and one that must not
+/// (1e-5), with room on both sides for the indicator's scatter.
 const THRESHOLD: f64 = 2e-4;
 /// The weights of the signs.
-const INTERIOR: f64 = 1.0;
-const KINK: f64 = 1.0;
-const LEAK: f64 = 1.0;
+const INTERIOR: f64 = 0.3;
+const KINK: f64 = 3.0;
+const LEAK: f64 = 8.0;
+const DATA: f64 = 0.5;
+/// The spacings over which a leak acts however little the field diffuses: the stencils spread it that far.
+const LEAST_REACH: f64 = 3.0;
 /// The boundary points whose stencils are held at a time.
 const BATCH: usize = 4096;
 
@@ -36,9 +39,9 @@ impl<const D: usize> Indicator<D> {
         let (points, scale) = (case.points(), scale(solution.range(), peak).max(f64::MIN_POSITIVE));
         let mut worst = Self::of_state(case, field, solution, time, peak)?;
         let (size, at) = data::of_source(case, field, time, forgetting_rate(case, field, time))?;
-        worst.consider(size / scale, "its source varies too fast", points.position(at));
+        worst.consider(DATA * size / scale, "its source varies too fast", points.position(at));
         let (share, at) = data::of_initial(case, field, time, scale)?;
-        worst.consider(share, "its initial state varies too fast", points.position(at));
+        worst.consider(DATA * share, "its initial state varies too fast", points.position(at));
         Ok(worst)
     }
 
@@ -49,7 +52,13 @@ impl<const D: usize> Indicator<D> {
         let mut worst = Self { share: 0.0, cause: "", position: [0.0; D] };
 
         // Away from the boundary the method is spectral, and only the shortest waves tell of an error.
-        let (size, at) = largest(points.gather(&filter::roughness(grid, &points.masked(solution.values()), 12)));
+        // A field that does not diffuse has no extension, so it gets a shorter stencil that stays in the domain.
+        let roughness = if field.conditions.is_empty() {
+            filter::roughness(grid, &points.masked(solution.values()), 16)
+        } else {
+            filter::roughness(grid, solution.values(), 24)
+        };
+        let (size, at) = largest(points.gather(&roughness));
         worst.consider(INTERIOR * size / scale, "it varies too fast", points.position(at));
         if field.conditions.is_empty() {
             return Ok(worst);
@@ -58,7 +67,7 @@ impl<const D: usize> Indicator<D> {
         // A derivative jumps where the solution meets its extension, and the method's error is in proportion.
         let kinks = filter::roughness(grid, solution.values(), 8);
         let (h, kernel) = (case.domain.spacing(), Kernel::new(KernelKind::SixthOrder));
-        let reach = (field.diffusion.value / forgetting_rate(case, field, time)).sqrt().max(h);
+        let reach = (field.diffusion.value / forgetting_rate(case, field, time)).sqrt() + LEAST_REACH * h;
         for (condition, rim) in field.conditions.iter().zip(case.rims()?) {
             let (mut leak, mut imbalance, mut measure, mut centre) = (0.0, 0.0, 0.0, (0.0, rim[0].position));
             for nodes in rim.chunks(BATCH) {
@@ -74,7 +83,9 @@ impl<const D: usize> Indicator<D> {
                     worst.consider(local, "it misses its boundary condition between the nodes", node.position);
 
                     let steps = |axis: usize| (node.position[axis] - grid.origin()[axis]) / grid.spacing()[axis];
-                    let kink = kinks[grid.index(from_fn(|axis| steps(axis).round() as i64))] / scale;
+                    let corner =
+                        |up: [usize; D]| grid.index(from_fn(|axis| steps(axis).floor() as i64 + up[axis] as i64));
+                    let kink = largest(cube(2).map(|up| kinks[corner(up)])).0 / scale;
                     worst.consider(KINK * kink, "it varies too fast at the boundary", node.position);
 
                     // An error in the slope that keeps its sign is a leak, which acts over the field's whole reach.
@@ -104,7 +115,7 @@ impl<const D: usize> Indicator<D> {
         if self.share <= THRESHOLD {
             return;
         }
-        let when = if case.problem.time.is_some() { format!(" at t = {}", number(time, 6)) } else { String::new() };
+        let when = if case.problem.time.is_some() { format!(", t = {}", number(time, 6)) } else { String::new() };
         let message = format!(
             "`{}` is under-resolved at n = {}{when}: {} near {}, and its error may be {:.0e} of its range; raise n, \
              and compare grids with `ibse converge`",

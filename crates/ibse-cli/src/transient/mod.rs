@@ -167,7 +167,7 @@ impl<'a, const D: usize> Plan<'a, D> {
                 return Ok(());
             }
             let solutions = watch::solutions(case, stepper)?;
-            let warnings = watch::frame(case, stepper, &solutions, moment, last)?;
+            let warnings = watch::frame(case, stepper, &solutions, moment)?;
             series.record(stepper, &solutions, moment, regular, warnings)
         };
         watch::depart(case, stepper, moment)?;

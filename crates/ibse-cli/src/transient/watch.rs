@@ -41,17 +41,16 @@ pub fn step<const D: usize>(case: &Case<D>, stepper: &Stepper<D>, moment: &mut M
     Ok(())
 }
 
-/// The warnings about a state that is being written. The `last` is judged more fully with the final report.
+/// The warnings about a state that is being written.
 pub fn frame<const D: usize>(
     case: &Case<D>,
     stepper: &Stepper<D>,
     solutions: &[Solution<D>],
     moment: &Moment,
-    last: bool,
 ) -> Result<Warnings> {
     let mut warnings = Warnings::default();
     stepper.warnings().iter().for_each(|warning| warnings.of_stepper(warning, case.problem));
-    if moment.steps > 0 && !last {
+    if moment.steps > 0 {
         judge(case, stepper, solutions, &moment.peaks, &mut warnings)?;
     }
     Ok(warnings)

@@ -1,0 +1,81 @@
+//! Exit statuses and messages.
+
+use crate::*;
+
+#[test]
+fn bad_input_is_status_2_and_points_at_the_file() {
+    let cases: [(String, &[&str]); 9] = [
+        (DISK.replace("source", "sorce"), &["did you mean `source`", "p.toml:5:1"]),
+        (DISK.replace("= 4\n", "= 'log(x)'\n"), &["the source of `u` is not finite", "p.toml:5:"]),
+        (DISK.replace("= 0", "= 'sqrt(x)'"), &["boundary data of `u` on `disk`", "p.toml:6:"]),
+        (format!("{DISK}exact = 'sqrt(y)'"), &["exact solution", "p.toml:7:"]),
+        (format!("{DISK}[output]\nprobes = [[0, 0], [2, 0]]"), &["probe 2", "outside", "p.toml:8:"]),
+        (format!("{DISK}[output]\nintegrals.q = 'log(u - 0.5)'"), &["integrand of `q`", "p.toml:8:"]),
+        (DISK.replace("dirichlet", "neumann"), &["must sum to zero", "p.toml:6:"]),
+        (DISK.replace("circle = { radius = 1 }", "ellipse.radii = [1, 0.01]"), &["n ≥", "p.toml:3:"]),
+        (format!("{DISK}initial = 'sqrt(x)'\n[time]\nend = 1\nsteps = 9"), &["initial state", "p.toml:7:"]),
+    ];
+    for (problem, parts) in cases {
+        Desk::new(&problem).fails("solve p.toml --json", 2, parts);
+    }
+}
+
+#[test]
+fn bad_arguments_are_status_2() {
+    let desk = Desk::new(DISK);
+    desk.fails("solve missing.toml", 2, &["missing.toml"]);
+    desk.fails("solve p.toml --threads 0", 2, &["--threads"]);
+    desk.fails("solve p.toml --set R=1", 2, &["unknown constant"]);
+    desk.fails("solve p.toml --resume", 2, &["--out"]);
+    desk.fails("solve p.toml --out p.toml/results", 2, &["--out"]);
+    desk.fails("solve p.toml --cache p.toml", 2, &["--cache"]);
+    desk.fails("converge p.toml --n 64,64", 2, &["two different grids"]);
+}
+
+#[test]
+fn a_blow_up_is_status_1_and_data_that_fails_on_the_way_is_2() {
+    let run =
+        |source: &str| DISK.replace("= 4\n", source) + "initial = '20*(1 - x^2 - y^2)'\n[time]\nend = 1\nsteps = 200";
+    Desk::new(&run("= 'u^2'\n")).fails("solve p.toml", 1, &["blew up at t = 0."]);
+    Desk::new(&run("= 'sqrt(abs(t - 0.5) - 0.1)'\n")).fails("solve p.toml", 2, &["not finite", "p.toml:5:"]);
+}
+
+#[test]
+fn check_forecasts_and_refuses() {
+    let desk = Desk::new(DISK);
+    let (forecast, report) = (desk.json("check p.toml --n 64"), desk.json("solve p.toml --n 64"));
+    assert_eq!((&forecast["grid"], &forecast["setups"][0]["kind"]), (&report["grid"], &report["setups"][0]["kind"]));
+    assert_eq!(
+        forecast["setups"][0]["unknowns"],
+        4 * report["domain"]["shapes"]["disk"]["nodes"].as_u64().unwrap() + 1
+    );
+    Desk::new(&DISK.replace("circle", "sphere")).fails("check p.toml --n 2000", 2, &["GB"]);
+    Desk::new(&DISK.replace("= 4\n", "= 'log(x)'\n")).fails("check p.toml", 2, &["not finite"]);
+}
+
+#[test]
+fn following_the_advice_for_corners_gives_a_good_answer_and_no_warning() {
+    // The integral is the torsion constant: the square's from its series, and the rounded L's from finer grids.
+    let square = ("[0, 0], [1, 0], [1, 1], [0, 1]", 0.140577, 2e-4);
+    let ell = ("[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]", 0.867, 2e-4);
+    for (points, torsion, tolerance) in [square, ell] {
+        let bar =
+            |more: &str| Desk::new(&DISK.replace("circle = { radius = 1 }", &format!("points = [{points}]{more}")));
+        let message = bar("").fails("solve p.toml", 2, &["corner", "p.toml:3:"]);
+        let word_after = |text: &str| message.split(text).nth(1).unwrap().split(' ').next().unwrap();
+        let smoothed = bar(&format!("\nshapes.disk.smooth = {}", word_after("with smooth = ")));
+        let report = smoothed.json(&format!("solve p.toml --n {}", word_after("use n = ")));
+        near(&report["fields"]["u"]["integral"], torsion, tolerance);
+        near(&report["domain"]["shapes"]["disk"]["moved"], 0.03, 0.02);
+        assert_eq!(report["warnings"], serde_json::json!([]));
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_fault() {
+    let desk = Desk::new(DISK);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let status = desk.command("solve p.toml --n 16").stderr(writer.try_clone().unwrap()).stdout(writer).status();
+    assert_eq!(status.unwrap().code(), Some(0));
+}
