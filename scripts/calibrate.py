@@ -91,7 +91,8 @@ def main(ibse):
                 if (error < GOOD) if warned else (error > POOR):
                     wrong += 1
                     print(f"n = {n}: error {error:.1e}, indicator {indicator:.1e}\n{text}", file=sys.stderr)
-    print("| Problems | Runs | Warned, error above 1e-3 | Warned, error below 1e-5 | Indicator/error: least, median, most |")
+    print("| Problems | Runs | Warned, error above 1e-3 | Warned, error below 1e-5 ", end="")
+    print("| Indicator/error: least, median, most |")
     print("|---|---|---|---|---|")
     for family, runs in families.items():
         poor = [warned for error, _, warned in runs if error > POOR]

@@ -21,7 +21,7 @@ pub(crate) use with_region;
 
 /// The most outlines that one piece of advice smooths. Each costs a rebuilding of the region.
 const MOST_REMEDIES: usize = 12;
-/// The spacings that the radius of a re-entrant bend should span: a solution is steep there, as it is not at a convex one.
+/// The spacings that the radius of a re-entrant bend should span: a solution is steep there.
 const RE_ENTRANT_SPAN: f64 = 9.0;
 /// A re-entrant bend raises the advised n no further than this. The solve itself says if that is too few.
 const MOST_RAISED_N: f64 = 1024.0;

@@ -1,7 +1,7 @@
 //! What a run has recorded at each frame, so that a resumed run can write the series of an unbroken one.
 //!
-//! A line is a checksum, a space and a JSON object. Lines are only appended, so a frame costs the same however many came
-//! before it, and a line that a kill cut short fails its checksum.
+//! A line is a checksum, a space and a JSON object. Lines are only appended, so a frame costs the same however many
+//! came before it, and a line that a kill cut short fails its checksum.
 
 use crate::doubts::Warning;
 use crate::failure::{Failure, Result};

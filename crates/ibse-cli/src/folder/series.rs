@@ -203,8 +203,8 @@ impl<const D: usize> Series<'_, D> {
             self.animate(quiet)?;
         }
         if self.incomplete {
-            let message = "frames from before the checkpoint, or their lines in the journal, are missing or damaged, so \
-                           the series and the animations leave them out; the final state is not affected";
+            let message = "frames from before the checkpoint, or their lines in the journal, are missing or damaged, \
+                           so the series and the animations leave them out; the final state is not affected";
             warnings.add("frames", message.to_owned(), None);
         }
         if let Some(entry) = self.entries.iter().find(|entry| entry.row.contains(&None)) {
