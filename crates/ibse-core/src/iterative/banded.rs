@@ -3,6 +3,7 @@
 //! Taking the nodes alternately from the two ends of the curve turns the cyclic band into an ordinary one of twice the
 //! width.
 
+use super::add_scaled;
 use crate::error::Error;
 use crate::stencil::JETS;
 use crate::storage::{Reader, Writer};
@@ -12,8 +13,8 @@ use ibse_spectral::Real;
 pub const REACH: usize = 4;
 /// The diagonals on each side of the main one.
 const SIDE: usize = (2 * REACH + 1) * JETS - 1;
-/// The entries kept for a row: pivoting doubles the upper band.
-const ROW: usize = 3 * SIDE + 1;
+/// The entries kept for a column: pivoting doubles the upper band.
+const HEIGHT: usize = 3 * SIDE + 1;
 
 pub struct Banded {
     nodes: usize,
@@ -24,12 +25,12 @@ pub struct Banded {
 
 /// Where the entry (row, column) is kept.
 fn slot(row: usize, column: usize) -> usize {
-    row * ROW + SIDE + column - row
+    column * HEIGHT + 2 * SIDE + row - column
 }
 
 impl Banded {
     pub fn zeros(nodes: usize) -> Self {
-        Self { nodes, entries: vec![0.0; nodes * JETS * ROW], pivots: Vec::new() }
+        Self { nodes, entries: vec![0.0; nodes * JETS * HEIGHT], pivots: Vec::new() }
     }
 
     /// The place of the curve's unknown node·JETS + jet in the band's order.
@@ -46,17 +47,18 @@ impl Banded {
     pub fn factor(&mut self) {
         let (size, entries) = (self.nodes * JETS, &mut self.entries);
         for j in 0..size {
-            let (rows, len) = (j..size.min(j + SIDE + 1), (2 * SIDE + 1).min(size - j));
+            let rows = j..size.min(j + SIDE + 1);
             let magnitude = |&row: &usize| entries[slot(row, j)].abs();
             let pivot = rows.clone().max_by(|a, b| magnitude(a).total_cmp(&magnitude(b))).unwrap_or(j);
             self.pivots.push(pivot - j);
-            (j..j + len).for_each(|column| entries.swap(slot(j, column), slot(pivot, column)));
-            for row in rows.skip(1) {
-                let (above, below) = entries.split_at_mut(slot(row, j));
-                let above = &above[slot(j, j)..][..len];
-                let factor = below[0] / above[0];
-                below[1..].iter_mut().zip(&above[1..]).for_each(|(entry, upper)| *entry -= factor * upper);
-                below[0] = factor;
+            entries.swap(slot(j, j), slot(pivot, j));
+            let diagonal = entries[slot(j, j)];
+            entries[slot(j, j)..][1..rows.len()].iter_mut().for_each(|entry| *entry /= diagonal);
+            for column in j + 1..size.min(j + 2 * SIDE + 1) {
+                entries.swap(slot(j, column), slot(pivot, column));
+                let (before, after) = entries.split_at_mut(slot(j, column));
+                let factor = -after[0];
+                add_scaled(&mut after[1..], factor, &before[slot(j, j)..][1..rows.len()]);
             }
         }
     }
@@ -67,11 +69,13 @@ impl Banded {
         values.iter().enumerate().for_each(|(unknown, value)| work[self.place(unknown)] = value.rounded());
         for j in 0..size {
             work.swap(j, size.min(j + self.pivots[j] + 1) - 1);
-            (j + 1..size.min(j + SIDE + 1)).for_each(|row| work[row] -= self.entries[slot(row, j)] * work[j]);
+            let known = work[j];
+            add_scaled(&mut work[j + 1..size], -known, &self.entries[slot(j, j) + 1..][..SIDE]);
         }
         for j in (0..size).rev() {
-            let row = &self.entries[slot(j, j)..][..(2 * SIDE + 1).min(size - j)];
-            work[j] = (work[j] - super::dot(&row[1..], &work[j + 1..j + row.len()])) / row[0];
+            work[j] /= self.entries[slot(j, j)];
+            let (known, first) = (work[j], j.saturating_sub(2 * SIDE));
+            add_scaled(&mut work[first..j], -known, &self.entries[slot(first, j)..]);
         }
         values.iter_mut().enumerate().for_each(|(unknown, value)| *value = T::of(work[self.place(unknown)]));
     }
@@ -82,6 +86,10 @@ impl Banded {
     }
 
     pub fn read(reader: &mut Reader, nodes: usize) -> Result<Self, Error> {
-        Ok(Self { nodes, pivots: reader.indices(nodes * JETS, SIDE + 1)?, entries: reader.reals(nodes * JETS * ROW)? })
+        Ok(Self {
+            nodes,
+            pivots: reader.indices(nodes * JETS, SIDE + 1)?,
+            entries: reader.reals(nodes * JETS * HEIGHT)?,
+        })
     }
 }

@@ -7,7 +7,7 @@ use super::{add_scaled, dot};
 use crate::error::Error;
 use ibse_spectral::Real;
 
-pub const MOST_ITERATIONS: usize = 200;
+const MOST_ITERATIONS: usize = 200;
 /// The relative residual to reach; 1e-8 shows in the error on fine grids.
 const TOLERANCE: f64 = 1e-10;
 /// The most that the true residual, which carries its own round-off, may be.
@@ -48,8 +48,9 @@ fn project<T: Real>(directions: &[T], images: &[T], sign: f64, x: &mut [T], imag
 impl<T: Real> Gcr<T> {
     /// For `size` rows and solutions of `len` numbers.
     pub fn new(size: usize, len: usize) -> Self {
-        let zeros = |count: usize| vec![T::zero(); count];
-        Self { directions: zeros(len * MOST_ITERATIONS), images: zeros(size * MOST_ITERATIONS), residual: zeros(size) }
+        // Reserved, not filled: most of it is never touched.
+        let reserve = |len: usize| Vec::with_capacity(len * MOST_ITERATIONS);
+        Self { directions: reserve(len), images: reserve(size), residual: vec![T::zero(); size] }
     }
 
     /// Solves A·`solution` = `rhs`, and returns the iterations.
@@ -66,8 +67,10 @@ impl<T: Real> Gcr<T> {
         let (initial, mut reached, mut done) = (norm(residual), 1.0, 0);
         loop {
             while norm(residual) > initial * TOLERANCE && done < MOST_ITERATIONS {
-                let (directions, direction) = self.directions[..(done + 1) * len].split_at_mut(done * len);
-                let (images, image) = self.images[..(done + 1) * size].split_at_mut(done * size);
+                self.directions.resize((done + 1) * len, T::zero());
+                self.images.resize((done + 1) * size, T::zero());
+                let (directions, direction) = self.directions.split_at_mut(done * len);
+                let (images, image) = self.images.split_at_mut(done * size);
                 operator.approximate(residual, direction, image);
                 project(directions, images, -1.0, direction, image);
                 let length = norm(image);
