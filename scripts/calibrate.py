@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import sympy
@@ -24,7 +25,9 @@ SHAPES = {
 }
 
 
-def problem(shape, solution, condition, decay=0, diffusion=1, end=None):
+def problem(
+    shape: str, solution: str, condition: str, decay: float = 0, diffusion: float = 1, end: float | None = None
+) -> str:
     """The text of a problem file that has this solution."""
     (axes, geometry), u = SHAPES[shape], sympy.sympify(solution)
     source = u.diff("t") + decay * u - diffusion * sum(u.diff(axis, 2) for axis in axes)
@@ -35,11 +38,11 @@ def problem(shape, solution, condition, decay=0, diffusion=1, end=None):
     return text + (f'initial = "{u.subs("t", 0)}"\n[time]\nend = {end}\nsteps = 40\n' if end else "")
 
 
-def wave(k):
+def wave(k: float) -> str:
     return f"sin({k}*x + 0.3)*cos({k}*0.7*y)"
 
 
-def cases():
+def cases() -> Iterator[tuple[str, str, list[int]]]:
     """Yields a family, a problem and its grids."""
     for condition in ["dirichlet", "neumann", "robin"]:
         for k in [2, 10, 40]:
@@ -70,16 +73,16 @@ def cases():
         yield "Narrow initial states", text, [64, 96]
 
 
-def run(ibse, path, n):
+def run(ibse: str, path: Path, n: int) -> tuple[float, float, bool]:
     """The true error and the indicator, as shares of the range, and whether the run warned."""
-    command = [ibse, "solve", path, "--json", "--n", str(n)]
+    command = [ibse, "solve", str(path), "--json", "--n", str(n)]
     report = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     u = report["fields"]["u"]
     error = min(1, u["max_error"] / max(u["max"] - u["min"], 1e-300))
     return error, u["error_indicator"], any("under-resolved" in warning for warning in report["warnings"])
 
 
-def main(ibse):
+def main(ibse: str) -> int:
     families, wrong = defaultdict(list), 0
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "problem.toml")

@@ -24,3 +24,8 @@ pub fn print_convergence(errors: &[(usize, f64)]) {
         println!("{n:>6} {error:>10.2e}{}", order.unwrap_or_default());
     }
 }
+
+/// The code in the README and the manual, run as tests.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../../README.md"), include_str!("../../docs/library.md"))]
+struct Manual;

@@ -28,7 +28,7 @@ pub enum Error {
     OtherWorkspace,
     /// A shape, neck or gap is too small for the grid.
     #[error("{0}")]
-    TooCoarse(Shortfall),
+    TooCoarse(Box<Shortfall>),
     /// A shape has no boundary condition.
     #[error("`{shape}` has no boundary condition: give it a Dirichlet, Neumann or Robin condition")]
     #[non_exhaustive]

@@ -29,8 +29,8 @@ fn scale_for(size: f64) -> f64 {
     if size > 0.0 { (-size.log2().round()).exp2() } else { 1.0 }
 }
 
-fn as_f64<T: Real>(values: &mut Vec<T>) -> Option<&mut Vec<f64>> {
-    (values as &mut dyn Any).downcast_mut()
+fn as_f64(values: &mut dyn Any) -> Option<&mut Vec<f64>> {
+    values.downcast_mut()
 }
 
 impl<T: Real> Dense<T> {

@@ -91,7 +91,7 @@ pub fn check<const D: usize>(region: &Region<D>, spacing: f64) -> Result<Vec<War
         (allowed(feature, level) < spacing).then(|| shortfall(feature))
     };
     match worst(0) {
-        Some(shortfall) => Err(Error::TooCoarse(shortfall)),
+        Some(shortfall) => Err(Error::TooCoarse(Box::new(shortfall))),
         None => Ok(worst(1).map(Warning::Coarse).into_iter().collect()),
     }
 }

@@ -69,13 +69,21 @@ fn add_product<T: Real>(simd: impl Simd, sum: &mut [T; WIDTH], a: &[T; WIDTH], b
 /// Σ target(s + lag − 15)·source(s) for each lag.
 #[inline(always)]
 fn correlate(simd: impl Simd, target: &[Pairs; WIDTH], source: &[Pairs; WIDTH], sums: &mut [Pairs; LAGS]) {
-    for lag in 0..WIDTH {
-        let (mut behind, mut ahead) = ([0.0; JETS * JETS], [0.0; JETS * JETS]);
-        for point in 0..=lag {
-            add_product(simd, &mut behind, &target[point], &source[point + WIDTH - 1 - lag]);
-            add_product(simd, &mut ahead, &target[point + WIDTH - 1 - lag], &source[point]);
+    *sums = [[0.0; JETS * JETS]; LAGS];
+    // Four source points at a time, with a sliding window of sums, so that most operands stay in registers.
+    for (block, sources) in source.as_chunks::<4>().0.iter().enumerate() {
+        let (sums, mut window) = (&mut sums[WIDTH - 4 - 4 * block..][..WIDTH + 3], [[0.0; JETS * JETS]; 3]);
+        window.copy_from_slice(&sums[..3]);
+        for (point, weights) in target.iter().enumerate() {
+            let [mut a, mut b, mut c] = window;
+            let mut d = sums[point + 3];
+            add_product(simd, &mut a, weights, &sources[3]);
+            add_product(simd, &mut b, weights, &sources[2]);
+            add_product(simd, &mut c, weights, &sources[1]);
+            add_product(simd, &mut d, weights, &sources[0]);
+            (sums[point], window) = (a, [b, c, d]);
         }
-        (sums[lag], sums[LAGS - 2 - lag]) = (behind, ahead);
+        sums[WIDTH..].copy_from_slice(&window);
     }
 }
 

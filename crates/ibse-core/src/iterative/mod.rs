@@ -1,4 +1,4 @@
-//! The iterative set-up: a preconditioner that costs about 100 operator applications at any n.
+//! The iterative set-up: a preconditioner that costs about 80 operator applications at any n.
 //!
 //! In terms of the boundary jets c = Dξ, with forces F = K⁻¹c and K = D·H⁻¹·Dᵀ, the system A is nearly local along
 //! each curve. Its local part P is probed as a band matrix. The lowest Fourier modes Z of each curve, with U and the λ,
@@ -7,6 +7,7 @@
 mod banded;
 mod gram;
 mod krylov;
+mod probe;
 
 use crate::columns::{self, Bench, Progress};
 use crate::dense::Dense;
@@ -14,19 +15,13 @@ use crate::domain::Domain;
 use crate::error::Error;
 use crate::stencil::JETS;
 use crate::storage::{Reader, Writer};
-use crate::system::{Symbols, System};
-use banded::{Banded, REACH};
+use crate::system::System;
+use banded::Banded;
 use ibse_spectral::Real;
 use krylov::{Gcr, Operator};
-use std::f64::consts::{PI, TAU};
+use probe::probe;
+use std::f64::consts::TAU;
 use std::ops::Range;
-
-/// The least distance, in nodes, between two sources of one probe. A wider band saves fewer iterations than its probes cost.
-const RUN: usize = 2 * REACH + 2;
-/// The sines and cosines of each curve and jet in the coarse space: modes 0 to 6.
-const WAVES: usize = 13;
-/// The probed operator is screened over this many spacings. The bare Laplacian's response is too wide to probe.
-const SCREENING: f64 = 16.0;
 
 fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
     let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
@@ -47,7 +42,14 @@ pub fn curves<const D: usize, T: Real>(domain: &Domain<D, T>) -> Vec<Range<usize
 
 /// The columns of Z that belong to curves.
 pub fn coarse_len(curves: &[Range<usize>]) -> usize {
-    curves.iter().map(|curve| JETS * WAVES.min(curve.len())).sum()
+    curves.iter().map(|curve| waves(curve.len()).count()).sum()
+}
+
+/// The jet and the wave of each of a curve's coarse modes.
+fn waves(nodes: usize) -> impl Iterator<Item = (usize, usize)> {
+    // Only the value of the extension reaches far: more modes of its derivatives save no iterations.
+    let counts = [(nodes / 40).clamp(21, 49), 5, 1, 1].map(|count| count.min(nodes / 3) | 1);
+    (0..JETS).flat_map(move |jet| (0..counts[jet]).map(move |wave| (jet, wave)))
 }
 
 /// Z, column-major.
@@ -56,8 +58,7 @@ fn coarse_modes<T: Real>(system: &System<T>, curves: &[Range<usize>]) -> Vec<T> 
     let mut modes = vec![T::zero(); size * (coarse_len(curves) + size - system.mean_index())];
     let mut columns = modes.chunks_exact_mut(size);
     for curve in curves {
-        for (index, column) in (0..JETS * WAVES.min(curve.len())).zip(&mut columns) {
-            let (wave, jet) = (index / JETS, index % JETS);
+        for ((jet, wave), column) in waves(curve.len()).zip(&mut columns) {
             for (step, node) in curve.clone().enumerate() {
                 let (sin, cos) = (TAU * (wave.div_ceil(2) * step) as f64 / curve.len() as f64).sin_cos();
                 column[node * JETS + jet] = T::of(if wave > 0 && wave % 2 == 0 { sin } else { cos });
@@ -78,58 +79,6 @@ fn to_forces<T: Real>(system: &System<T>, gram: &Dense<T>, jets: &[T]) -> Vec<T>
         .zip(forces.chunks(nodal))
         .for_each(|(column, forces)| column[..nodal].copy_from_slice(forces));
     unknowns
-}
-
-/// Node `step` of each of a curve's nearly equal runs, counted along the curve.
-fn sources(nodes: usize, step: usize) -> impl Iterator<Item = usize> {
-    let runs = (nodes / RUN).max(1);
-    (0..runs).filter_map(move |run| Some(run * nodes / runs + step).filter(|&node| node < (run + 1) * nodes / runs))
-}
-
-/// Probes for P on every curve at once.
-fn probe<const D: usize, T: Real>(
-    domain: &Domain<D, T>,
-    system: &System<T>,
-    gram: &Dense<T>,
-    curves: &[Range<usize>],
-    progress: Progress<'_>,
-) -> Vec<Banded> {
-    let size = system.size();
-    let steps = curves.iter().map(|curve| curve.len().div_ceil((curve.len() / RUN).max(1))).max().unwrap_or(0);
-    let mut jets = vec![T::zero(); size * steps * JETS];
-    for (index, column) in jets.chunks_mut(size).enumerate() {
-        for curve in curves {
-            sources(curve.len(), index / JETS)
-                .for_each(|node| column[(curve.start + node) * JETS + index % JETS] = T::one());
-        }
-    }
-    let screened = system.alpha + system.sigma / T::of((SCREENING * domain.spacing()).powi(2));
-    let (symbols, forces) =
-        (Symbols::new(domain, &system.method, screened, system.sigma, true), to_forces(system, gram, &jets));
-    let mut responses = vec![T::zero(); jets.len()];
-    columns::fill(system, &mut responses, size, progress, |index, rows, (field, buffers)| {
-        system.probe(&symbols, &forces[index * size..][..size], &jets[index * size..][..size], field, rows, buffers);
-    });
-
-    let band = |curve: &Range<usize>| {
-        let (nodes, mut band) = (curve.len(), Banded::zeros(curve.len()));
-        for (index, response) in responses.chunks(size).enumerate() {
-            for (source, lag) in
-                sources(nodes, index / JETS).flat_map(|source| (0..=REACH.min(nodes / 2)).map(move |lag| (source, lag)))
-            {
-                let taper = (PI * lag as f64 / RUN as f64).cos();
-                for row in [source + lag, source + nodes - lag]
-                    .into_iter()
-                    .flat_map(|node| node % nodes * JETS..(node % nodes + 1) * JETS)
-                {
-                    band.set(row, source * JETS + index % JETS, taper * response[curve.start * JETS + row].rounded());
-                }
-            }
-        }
-        band.factor();
-        band
-    };
-    curves.iter().map(band).collect()
 }
 
 pub struct Iterative<T> {

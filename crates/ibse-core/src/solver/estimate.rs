@@ -10,19 +10,19 @@ use crate::stencil::WIDTH;
 use ibse_spectral::Real;
 
 /// Seconds for a point and a halving of an FFT.
-const FFT: f64 = 1.5e-10;
+const FFT: f64 = 2.2e-10;
 /// Seconds for one line of a stencil.
-const STENCIL_LINE: f64 = 8e-9;
+const STENCIL_LINE: f64 = 6e-9;
 /// Seconds for an operation in a factorisation.
 const FLOP: f64 = 2.5e-11;
 /// Seconds to read an entry of a factor.
-const ENTRY: f64 = 3e-10;
+const ENTRY: f64 = 5e-10;
 /// Seconds for a pair of nodes in the Gram matrix.
-const PAIR: f64 = 1.8e-6;
+const PAIR: f64 = 1.5e-6;
 /// How much slower extended precision is.
 const EXTENDED: f64 = 60.0;
 /// Iterations of a typical iterative solve.
-const ITERATIONS: f64 = 25.0;
+const ITERATIONS: f64 = 20.0;
 
 /// What a set-up will cost. Times are good to a factor of about two on a current processor.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,9 +76,9 @@ impl Sizes {
         if setup == Setup::Direct {
             return [size * application, FLOP * size.powi(3) * 2.0 / 3.0, solve];
         }
-        let columns = (self.coarse + 48.0) * (1.3 * application + 2.0 * FLOP * size * size);
+        let columns = (self.coarse + 48.0) * (application + 2.0 * FLOP * size * size);
         let gram = PAIR * self.nodes * self.nodes / 2.0 + FLOP * size.powi(3) / 3.0;
-        [columns + gram, 0.0, solve + ITERATIONS * (1.5 * application + substitution)]
+        [columns + gram, 0.0, solve + ITERATIONS * (1.2 * application + substitution)]
     }
 
     /// The share of a set-up's time that its progress reports cover.

@@ -7,8 +7,8 @@ use crate::time_accuracy::run;
 fn a_ball_and_a_torus_converge_at_fourth_and_third_order() {
     for shape in [Shape::sphere([PI; 3], 1.7).unwrap(), Shape::torus([PI; 3], 1.5, 0.7).unwrap()] {
         for (condition, least_order) in [(DIRICHLET, 3.5), (NEUMANN, 2.6)] {
-            let errors = [24, 48].map(|n| Case::new(&[condition]).error(&boxed([shape.clone()], n)));
-            println!("{} {condition:?}: {errors:?}", shape.name());
+            let errors = [20, 40].map(|n| Case::new(&[condition]).error(&boxed([shape.clone()], n)));
+
             assert!(order(&errors) > least_order && errors[1] < 2e-3, "{errors:?}");
         }
     }
