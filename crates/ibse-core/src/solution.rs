@@ -94,6 +94,7 @@ impl<const D: usize, T: Real> Solution<D, T> {
     ///
     /// # Errors
     /// If there is no such shape.
+    #[inline(never)]
     pub fn flux(&self, shape: usize) -> Result<f64, Error> {
         let nodes = self.domain.quadrature()?.boundaries.get(shape);
         let nodes = nodes.ok_or(Error::parameter("shape", shape as f64, "less than the number of shapes"))?;

@@ -110,6 +110,7 @@ impl<const D: usize> StepperBuilder<D> {
     ///
     /// # Errors
     /// If a field or option is not valid, or the run cannot fit in memory.
+    #[inline(never)]
     pub fn estimate(&self, dt: f64) -> Result<Vec<Estimate>, Error> {
         self.estimate_plan(&self.plan(dt, None)?)
     }
@@ -124,6 +125,7 @@ impl<const D: usize> StepperBuilder<D> {
     ///
     /// # Errors
     /// If a field or option is not valid, the run cannot fit in memory, or it blows up within its start.
+    #[inline(never)]
     pub fn build(&self, dt: f64) -> Result<Stepper<D>, Error> {
         self.start_from(Clock { dt, steps: 0, origin: (0, 0.0), ahead: 0 }, None, self.start)
     }
@@ -145,6 +147,7 @@ impl<const D: usize> StepperBuilder<D> {
     ///
     /// # Errors
     /// As for [`build`](Self::build), and if the checkpoint was read for another problem.
+    #[inline(never)]
     pub fn resume(&self, checkpoint: Checkpoint, dt: f64) -> Result<Stepper<D>, Error> {
         self.check_fields()?;
         if checkpoint.fingerprint != checkpoint::fingerprint(self)? {

@@ -56,6 +56,7 @@ fn hash_samples(hash: &mut Fingerprint, samples: impl Iterator<Item = f64>) {
 }
 
 /// Hashes everything that determines the run except its time step.
+#[inline(never)]
 pub(crate) fn fingerprint<const D: usize>(run: &StepperBuilder<D>) -> Result<[u8; 32], Error> {
     let (mut hash, domain, points) = (Fingerprint::default(), &run.domain, Points::new(&run.domain));
     hash.bytes(&run.identity);

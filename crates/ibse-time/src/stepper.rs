@@ -122,6 +122,7 @@ impl<const D: usize> Stepper<D> {
     ///
     /// # Errors
     /// If the data is not finite or the run blows up. The fields then stay as they were, and the run cannot go on.
+    #[inline(never)]
     pub fn step(&mut self) -> Result<(), Error> {
         if self.stopped {
             return Err(Error::Stopped);
@@ -270,6 +271,7 @@ impl<const D: usize> Stepper<D> {
     }
 
     /// The reasons to doubt the present state. Ask whenever the state is output; it costs a pass over the fields.
+    #[inline(never)]
     pub fn warnings(&self) -> Vec<Warning> {
         self.health.warnings(&self.equations, &self.clock, &self.history)
     }

@@ -19,6 +19,9 @@
 //!
 //! This crate gathers five that each work alone: [`kernel`], [`geom`], [`spectral`], [`core`] and [`time`].
 
+#[doc(hidden)]
+pub mod compiled;
+
 pub use ibse_core as core;
 pub use ibse_geom as geom;
 pub use ibse_kernel as kernel;

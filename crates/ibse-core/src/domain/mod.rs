@@ -97,6 +97,7 @@ impl<const D: usize, T: Real> Domain<D, T> {
         Self::lay(Region::new(shapes, periods)?, grid, spacing)
     }
 
+    #[inline(never)]
     fn lay(region: Region<D>, grid: Grid<D, T>, nominal_spacing: f64) -> Result<Self, Error> {
         let warnings = fit::check(&region, nominal_spacing)?;
         let (origin, period, spacing) = (grid.origin(), grid.period(), grid.spacing().map(T::rounded));
@@ -230,6 +231,7 @@ impl<const D: usize, T: Real> Domain<D, T> {
     ///
     /// # Errors
     /// If `field` does not fit the grid or is not finite in the domain.
+    #[inline(never)]
     pub fn interpolant(&self, field: &[T]) -> Result<Solution<D, T>, Error> {
         self.check_finite("the field", field)?;
         let mut values = vec![T::zero(); field.len()];
@@ -251,6 +253,7 @@ impl<const D: usize, T: Real> Domain<D, T> {
     }
 
     // These two build outside the cell's lock: a rayon thread that waits inside it could steal a task that needs it.
+    #[inline(never)]
     fn continuation(&self) -> &Continuation<D> {
         self.0.continuation.get().unwrap_or_else(|| {
             let built = Continuation::new(self);
@@ -258,6 +261,7 @@ impl<const D: usize, T: Real> Domain<D, T> {
         })
     }
 
+    #[inline(never)]
     pub(crate) fn quadrature(&self) -> Result<&Quadrature<D>, Error> {
         if let Some(quadrature) = self.0.quadrature.get() {
             return Ok(quadrature);

@@ -118,6 +118,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     ///
     /// # Errors
     /// As for [`build`](Self::build), short of those that only the set-up can find.
+    #[inline(never)]
     pub fn estimate(&self) -> Result<Estimate, Error> {
         self.choose(&self.check()?)
     }
@@ -127,6 +128,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     ///
     /// # Errors
     /// If the problem is not valid.
+    #[inline(never)]
     pub fn fingerprint(&self) -> Result<[u8; 32], Error> {
         Ok(saved::fingerprint(&self.check()?))
     }
@@ -136,6 +138,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// # Errors
     /// If a coefficient, condition or option is not valid, the set-up cannot fit in memory, the system is singular, or
     /// the cache cannot be written.
+    #[inline(never)]
     pub fn build(&self) -> Result<Solver<D, T>, Error> {
         let problem = self.check()?;
         let estimate = self.choose(&problem)?;
@@ -154,7 +157,12 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// # Errors
     /// If the problem is not valid, or the file is unreadable, damaged or made for another problem.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Solver<D, T>, Error> {
-        let (problem, path) = (self.check()?, path.as_ref());
+        self.read(path.as_ref())
+    }
+
+    #[inline(never)]
+    fn read(&self, path: &Path) -> Result<Solver<D, T>, Error> {
+        let problem = self.check()?;
         let bytes = std::fs::metadata(path).map_err(|source| Error::Io { path: path.to_owned(), source })?.len();
         memory::check(&self.domain.grid().shape(), bytes as f64, self.memory_limit)?;
         let system = problem.system();

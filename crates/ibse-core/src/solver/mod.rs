@@ -109,6 +109,7 @@ impl<const D: usize, T: Real> Solver<D, T> {
     ///
     /// # Errors
     /// As for [`solve_into`](Self::solve_into).
+    #[inline(never)]
     pub fn solve_sampled(&self, source: &[T], boundary: &[T]) -> Result<Solution<D, T>, Error> {
         let mut values = vec![T::zero(); self.domain.grid().len()];
         let report = self.solve_into(source, boundary, &mut values, &mut self.workspace())?;
@@ -118,6 +119,7 @@ impl<const D: usize, T: Real> Solver<D, T> {
     }
 
     /// Allocates working memory for solves on the current rayon pool.
+    #[inline(never)]
     pub fn workspace(&self) -> Workspace<T> {
         let iterative = self.iterative();
         Workspace {
@@ -148,6 +150,7 @@ impl<const D: usize, T: Real> Solver<D, T> {
     /// # Errors
     /// If an argument has the wrong size, the data is not finite, pure Neumann data has no solution, or the result
     /// misses its boundary conditions. `solution` then holds nothing of use.
+    #[inline(never)]
     pub fn solve_into(
         &self,
         source: &[T],
