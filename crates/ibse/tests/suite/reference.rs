@@ -53,7 +53,10 @@ fn star_annulus_and_channel() {
     for (shapes, case, references) in cases {
         assert_within_two(&[64, 128, 256].map(|n| case.error(&boxed(shapes.clone(), n))), &references);
     }
-    assert_within_two(&[Case::new(&[DIRICHLET]).error(&boxed([star()], 512))], &[4.5e-9]);
+    assert_within_two(
+        &[Case { setup: Setup::Iterative, ..Case::new(&[DIRICHLET]) }.error(&boxed([star()], 512))],
+        &[4.5e-9],
+    );
 }
 
 /// u″ = sin x outside [3, 4], with u = 0 at both ends.

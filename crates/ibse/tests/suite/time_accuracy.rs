@@ -48,10 +48,14 @@ fn waving(name: &str, condition: (f64, f64)) -> Field<2> {
 fn assert_fourth_order(fields: &[Field<2>], steps: [usize; 3]) {
     let builder =
         fields.iter().cloned().fold(Stepper::builder(&boxed([disk(1.5)], 128)), |builder, field| builder.field(field));
-    let runs = steps.map(|steps| run(builder.clone(), 0.5, steps));
+    let (runs, reference) = (steps.map(|steps| run(builder.clone(), 0.5, steps)), run(builder, 0.5, 3 * steps[2]));
     for field in 0..fields.len() {
-        let errors = runs.each_ref().map(|run| run.solution(field).unwrap().max_error(|p| exact(p) * wave(0.5).0));
-        assert!(order(&errors) > 3.6 && errors[2] < 5e-4, "field {field}: {errors:?}");
+        let error = runs[2].solution(field).unwrap().max_error(|p| exact(p) * wave(0.5).0);
+        // Against a much shorter step on the same grid, so that the error in space cancels.
+        let (fine, points) = (reference.values(field).unwrap(), || reference.domain().spans().flatten());
+        let distance = |values: &[f64]| points().map(|i| (values[i] - fine[i]).abs()).fold(0.0, f64::max);
+        let errors = runs.each_ref().map(|run| distance(run.values(field).unwrap()));
+        assert!(order(&errors) > 3.6 && error < 5e-4, "field {field}: {errors:?}, {error:e}");
     }
 }
 
