@@ -45,7 +45,7 @@ impl Operator {
 /// use ibse_core::{Domain, Extension, Method};
 /// use ibse_geom::Shape;
 ///
-/// let domain = Domain::new([Shape::circle([0.0, 0.0], 1.0)?], 48)?;
+/// let domain = Domain::new([Shape::circle([0.0, 0.0], 1.0)?], 144)?;
 /// let extended = Extension::new(&domain, Method::default())?.extend(|[x, y]| x * x + y)?;
 /// assert!((extended.gradient_at([1.0, 0.0])?[0] - 2.0).abs() < 1e-4);
 /// # Ok::<(), Box<dyn std::error::Error>>(())

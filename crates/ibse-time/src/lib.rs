@@ -14,7 +14,7 @@
 //!
 //! // u = e^{−2t}·sin x·sin y cools in a disk.
 //! let exact = |[x, y]: [f64; 2], t: f64| (-2.0 * t).exp() * x.sin() * y.sin();
-//! let domain = Domain::new([Shape::circle([0.5, 0.5], 1.0)?], 48)?;
+//! let domain = Domain::new([Shape::circle([0.5, 0.5], 1.0)?], 96)?;
 //! let u = Field::new("u")
 //!     .initial(move |p| exact(p, 0.0))
 //!     .condition(Condition::dirichlet())
