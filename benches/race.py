@@ -4,8 +4,8 @@ Both use the same threads. The first answer includes geometry, meshing and facto
 evaluating a new source and new boundary data. Errors are the largest at the points of a fine grid inside the domain.
 """
 
+import itertools
 import math
-import statistics
 import subprocess
 import sys
 import time
@@ -23,7 +23,7 @@ TOLERANCES = (1e-4, 1e-6, 1e-7)
 #: A sweep stops refining once a first answer takes this long.
 MOST_SECONDS = 10.0
 SIZES = (32, 40, 48, 64, 80, 96, 128, 144, 160, 192, 216, 240, 256, 288, 320, 384, 512, 640, 768, 1024, 1536, 2048)
-ORDERS = (3, 4, 5, 6, 7, 8, 10, 12, 14)
+ORDERS = (4, 5, 6, 8, 10, 12, 14)
 MESH_SIZES = (1.2, 0.8, 0.6, 0.45, 0.35, 0.27, 0.2, 0.15, 0.11, 0.08, 0.06)
 HOLES = [(math.pi + 0.8 * (i % 5 - 2), math.pi + 0.8 * (i // 5 - 1.5)) for i in range(20)]
 RADII: dict[str, Callable[[Any], Any]] = {
@@ -31,6 +31,10 @@ RADII: dict[str, Callable[[Any], Any]] = {
     "lobed": lambda theta: 2 + 0.5 * np.sin(2 * theta) ** 2 + 0.15 * np.cos(2 * theta) ** 3,
     "plate": lambda theta: 2.6 + 0 * theta,
 }
+
+
+#: NGSolve's order, mesh size, elements to a radius of curvature, and points of the boundary's spline.
+Settings = tuple[int, float, int, int]
 
 
 @dataclass
@@ -43,14 +47,14 @@ class Result:
     further: float
 
 
-def median_seconds(budget: float, work: Callable[[], object]) -> float:
-    """The median time of `work`, repeated for about `budget` seconds and at least once."""
+def repeated_seconds(budget: float, work: Callable[[], object]) -> float:
+    """The first decile of the times of `work`, repeated for about `budget` seconds and at least once."""
     times: list[float] = []
     while not times or sum(times) < budget:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    return statistics.median(times)
+    return sorted(times)[len(times) // 10]
 
 
 def functions(problem: str) -> tuple[Any, Any]:
@@ -66,14 +70,14 @@ def functions(problem: str) -> tuple[Any, Any]:
     return exact, ng.cos(y) + ng.exp(ng.sin(x)) * (ng.sin(x) - ng.cos(x) * ng.cos(x))
 
 
-def geometry(problem: str) -> Any:
+def geometry(problem: str, knots: int) -> Any:
     """The domain. The exact solution is imposed on the spline, so the spline's own error costs NGSolve nothing."""
     if problem == "plate":
         plane = occ.WorkPlane().Circle(math.pi, math.pi, 2.6)
         for a, b in HOLES:
             plane.Circle(a, b, 0.2).Reverse()
         return occ.OCCGeometry(plane.Face(), dim=2)
-    angles = np.linspace(0, 2 * math.pi, 120, endpoint=False)
+    angles = np.linspace(0, 2 * math.pi, knots, endpoint=False)
     corners = (math.pi + RADII[problem](angles) * np.array([np.cos(angles), np.sin(angles)])).T
     curve = occ.SplineInterpolation([occ.Pnt(x, y, 0) for x, y in corners], periodic=True)
     return occ.OCCGeometry(occ.Face(occ.Wire([curve])), dim=2)
@@ -82,8 +86,10 @@ def geometry(problem: str) -> Any:
 class FiniteElements:
     """Curved high-order elements with static condensation and sparse Cholesky."""
 
-    def __init__(self, problem: str, order: int, mesh_size: float, per_radius: float) -> None:
-        self.mesh = ng.Mesh(geometry(problem).GenerateMesh(maxh=mesh_size, curvaturesafety=per_radius))
+    def __init__(self, problem: str, settings: Settings) -> None:
+        order, mesh_size, per_radius, knots = settings
+        mesh = geometry(problem, knots).GenerateMesh(maxh=mesh_size, curvaturesafety=per_radius)
+        self.mesh = ng.Mesh(mesh)
         self.mesh.Curve(order)
         space = ng.H1(self.mesh, order=order, dirichlet=".*")
         trial, test = space.TnT()
@@ -113,13 +119,13 @@ class FiniteElements:
         return float(np.abs((self.solution - self.exact)(points[points["nr"] >= 0])).max())
 
 
-def run_ngsolve(problem: str, order: int, mesh_size: float, per_radius: float) -> Result:
+def run_ngsolve(problem: str, settings: Settings) -> Result:
     """Times one choice of settings."""
     with ng.TaskManager():
         solvers: list[FiniteElements] = []
-        first = median_seconds(0.3, lambda: solvers.append(FiniteElements(problem, order, mesh_size, per_radius)))
-        further = median_seconds(0.05, solvers[-1].solve)
-        return Result(f"order {order}, h {mesh_size}, {per_radius}/radius", solvers[-1].error(problem), first, further)
+        first = repeated_seconds(0.4, lambda: solvers.append(FiniteElements(problem, settings)))
+        further = repeated_seconds(0.1, solvers[-1].solve)
+        return Result(", ".join(map(str, settings)), solvers[-1].error(problem), first, further)
 
 
 def run_ibse(binary: str, problem: str, setup: str, n: int) -> Result | None:
@@ -129,7 +135,7 @@ def run_ibse(binary: str, problem: str, setup: str, n: int) -> Result | None:
     if process.returncode != 0:
         return None
     error, first, further = map(float, process.stdout.split())
-    return Result(f"n {n}, {setup}", error, first, further)
+    return Result(f"{n}, {setup}", error, first, further)
 
 
 def sweep(results: Iterator[Result | None], most_seconds: float) -> list[Result]:
@@ -154,10 +160,10 @@ def race(binary: str, problem: str) -> None:
     theirs: list[Result] = []
     for setup in ("direct", "iterative"):
         ours += sweep((run_ibse(binary, problem, setup, n) for n in SIZES), MOST_SECONDS)
-    for order in ORDERS:
-        for per_radius in (1.0, 2.0):
-            # NGSolve meets every tolerance well within this time at some order, so slower settings cannot win.
-            theirs += sweep((run_ngsolve(problem, order, size, per_radius) for size in MESH_SIZES), MOST_SECONDS / 10)
+    for order, per_radius, knots in itertools.product(ORDERS, (1, 2), (0,) if problem == "plate" else (120, 480)):
+        # NGSolve meets every tolerance well within this time at some order, so slower settings cannot win.
+        runs = (run_ngsolve(problem, (order, size, per_radius, knots)) for size in MESH_SIZES)
+        theirs += sweep(runs, MOST_SECONDS / 20)
     measures: list[Callable[[Result], float]] = [lambda result: result.first, lambda result: result.further]
     for tolerance in TOLERANCES:
         cells = [best(results, tolerance, measure) for measure in measures for results in (ours, theirs)]
@@ -171,7 +177,7 @@ def time_fftw() -> None:
         spectrum = pyfftw.empty_aligned((*shape[:-1], shape[-1] // 2 + 1), complex)
         plan = pyfftw.FFTW(field, spectrum, axes=range(len(shape)), flags=["FFTW_MEASURE"], threads=THREADS)
         field[...] = np.random.default_rng(0).random(shape)
-        print(f"FFTW {shape}: {1e3 * median_seconds(0.5, plan.execute):.3f} ms", flush=True)
+        print(f"FFTW {shape}: {1e3 * repeated_seconds(2.0, plan.execute):.3f} ms", flush=True)
 
 
 def main() -> None:

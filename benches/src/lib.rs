@@ -3,6 +3,7 @@
 use ibse::prelude::*;
 use ibse::spectral::{Complex, Fft};
 use std::f64::consts::{PI, TAU};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 /// A result, or the reason that a benchmark stopped.
@@ -35,21 +36,42 @@ pub fn timed<R>(work: impl FnOnce() -> Outcome<R>) -> Outcome<(R, f64)> {
     Ok((work()?, start.elapsed().as_secs_f64()))
 }
 
-/// The median seconds of `work`, repeated for about `budget` seconds and at least once.
-pub fn median(budget: f64, mut work: impl FnMut() -> Outcome) -> Outcome<f64> {
+/// The seconds of `work`, repeated for about `budget` seconds and at least once.
+///
+/// It is the first decile of the times, since a shared machine has slow spells that can outlast half the repeats.
+pub fn repeated(budget: f64, mut work: impl FnMut() -> Outcome) -> Outcome<f64> {
     let (start, mut times) = (Instant::now(), Vec::new());
     while times.is_empty() || start.elapsed().as_secs_f64() < budget {
         times.push(timed(&mut work)?.1);
     }
     times.sort_by(f64::total_cmp);
-    Ok(times[times.len() / 2])
+    Ok(times[times.len() / 10])
 }
 
-/// The FFT unit: the median seconds of one real forward transform of `grid` on the current pool.
+/// The FFT unit: the seconds of one real forward transform of `grid` on the current pool.
 pub fn fft_unit<const D: usize>(grid: &Grid<D>) -> Outcome<f64> {
     let (fft, field): (_, Vec<f64>) = (Fft::new(grid), grid.points().map(exact).collect());
     let (mut scratch, mut spectrum) = (fft.scratch(), vec![Complex::default(); grid.spectrum_len()]);
-    median(0.5, || Ok(fft.forward(&field, &mut spectrum, &mut scratch)?))
+    repeated(2.0, || Ok(fft.forward(&field, &mut spectrum, &mut scratch)?))
+}
+
+/// The nanoseconds that one core takes to see what another wrote. A threaded FFT is slow while this is long.
+pub fn handover_nanoseconds() -> f64 {
+    let (turn, start) = (AtomicUsize::new(0), Instant::now());
+    let play = |side: usize| {
+        while start.elapsed().as_millis() < 20 {
+            for _ in 0..1000 {
+                if turn.load(Ordering::Acquire) % 2 == side {
+                    turn.fetch_add(1, Ordering::Release);
+                }
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| play(1));
+        play(0);
+    });
+    2e7 / turn.into_inner() as f64
 }
 
 /// Runs `work` inside a pool of this many threads.

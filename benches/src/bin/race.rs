@@ -2,7 +2,7 @@
 //! seconds to the first answer and the seconds of a further solve. Both times include evaluating f and g.
 
 use ibse::prelude::*;
-use ibse_benches::{Outcome, exact, median, on_threads, source, star};
+use ibse_benches::{Outcome, exact, on_threads, repeated, source, star};
 use std::f64::consts::PI;
 
 type Function = fn([f64; 2]) -> f64;
@@ -53,7 +53,7 @@ fn main() -> Outcome {
     let setup = if setup == "direct" { Setup::Direct } else { Setup::Iterative };
     on_threads(threads.parse()?, || {
         let mut answer = None;
-        let first = median(0.7, || {
+        let first = repeated(0.4, || {
             let solver = Solver::builder(&Domain::new(shapes(problem)?, n)?)
                 .condition(Condition::dirichlet())
                 .setup(setup)
@@ -63,7 +63,7 @@ fn main() -> Outcome {
         })?;
         let (solution, solver) = answer.ok_or("no answer")?;
         let (domain, mut workspace, mut u) = (solver.domain(), solver.workspace(), solution.values().to_vec());
-        let further = median(0.2, || {
+        let further = repeated(0.1, || {
             let data: Vec<f64> = domain.nodes().iter().map(|node| exact(node.position)).collect();
             Ok(solver.solve_into(&domain.sample(source), &data, &mut u, &mut workspace).map(drop)?)
         })?;

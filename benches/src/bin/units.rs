@@ -1,9 +1,11 @@
 //! Costs in FFT units, as rows of the tables on the performance page.
 //!
-//! `units heat|star|ball|torus N...`. Peak memory is that of the process, so give the sizes in rising order.
+//! `units STUDY N...`. Peak memory is that of the process, so give the sizes in rising order.
 
 use ibse::prelude::*;
-use ibse_benches::{Outcome, boxed, exact, fft_unit, median, on_threads, peak_gigabytes, source, star, timed};
+use ibse_benches::{
+    Outcome, boxed, exact, fft_unit, handover_nanoseconds, on_threads, peak_gigabytes, repeated, source, star, timed,
+};
 use std::f64::consts::PI;
 
 const THREADS: usize = 2;
@@ -18,14 +20,14 @@ fn heat_seconds(n: usize) -> Outcome<[f64; 4]> {
     let dt = 0.1 / (0.2 / domain.spacing()).ceil();
     let builder = Solver::builder(&domain).condition(Condition::dirichlet()).setup(Setup::Direct);
     let builder = builder.decay(1.0).diffusion(0.48 * dt);
-    let setup = median(2.0, || Ok(builder.build().map(drop)?))?;
+    let setup = repeated(2.0, || Ok(builder.build().map(drop)?))?;
 
     // The source is timed apart, so the step runs with none. Its cost does not depend on the values.
     let field = Field::new("u").initial(exact).condition(Condition::dirichlet());
     let field = field.boundary(|node, t| exact(node.position) * t.cos());
     let mut run = Stepper::builder(&domain).field(field).setup(Setup::Direct).start(Start::Constant).build(dt)?;
-    let step = median(2.0, || Ok(run.step()?))?;
-    let forcing = median(0.3, || {
+    let step = repeated(3.0, || Ok(run.step()?))?;
+    let forcing = repeated(0.3, || {
         std::hint::black_box(domain.sample(|p| source(p) * dt.cos() - exact(p) * dt.sin()));
         Ok(())
     })?;
@@ -36,7 +38,7 @@ fn heat(n: usize) -> Outcome {
     let [_, lone_step, _, lone_setup] = on_threads(1, || heat_seconds(n))?;
     let [unit, step, forcing, setup] = on_threads(THREADS, || heat_seconds(n))?;
     print!("| {n} | {:.3} | {:.1} | {:.1} | {:.0} ", 1e3 * unit, step / unit, forcing / unit, setup / unit);
-    println!("| {setup:.2} | {:.2} | {:.2} |", lone_step / step, lone_setup / setup);
+    print!("| {setup:.2} | {:.2} | {:.2} |", lone_step / step, lone_setup / setup);
     Ok(())
 }
 
@@ -52,12 +54,12 @@ fn steady<const D: usize>(shape: Shape<D>, n: usize, setup: Setup, neumann: bool
         domain.nodes().iter().map(|node| if neumann { flux(node) } else { exact(node.position) }).collect();
     let (f, mut u, mut workspace) = (domain.sample(source), vec![0.0; domain.grid().len()], solver.workspace());
     let (report, first) = timed(|| Ok(solver.solve_into(&f, &data, &mut u, &mut workspace)?))?;
-    let further = median(1.0, || Ok(solver.solve_into(&f, &data, &mut u, &mut workspace).map(drop)?))?;
+    let further = repeated(2.0, || Ok(solver.solve_into(&f, &data, &mut u, &mut workspace).map(drop)?))?;
     let (peak, unit) = (peak(), fft_unit(domain.grid())?);
     let mean = if neumann { domain.integrate(&domain.sample(exact))? / domain.region().measure() } else { 0.0 };
     let error = Solution::from_smooth(domain, u)?.max_error(|point| exact(point) - mean);
     print!("| {n} | {} | {:.3} | {:.2} | {:.0} ", 4 * data.len(), 1e3 * unit, set_up + first, (set_up + first) / unit);
-    println!("| {:.1} | {} | {peak} | {error:.1e} |", further / unit, report.iterations);
+    print!("| {:.1} | {} | {peak} | {error:.1e} |", further / unit, report.iterations);
     Ok(())
 }
 
@@ -82,6 +84,7 @@ fn main() -> Outcome {
             "torus" => on_threads(THREADS, || steady(Shape::torus([PI; 3], 1.5, 0.7)?, n, Setup::Direct, neumann)),
             _ => Err(usage.into()),
         }?;
+        println!(" (handover {:.0} ns)", handover_nanoseconds());
     }
     Ok(())
 }

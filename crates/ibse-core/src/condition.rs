@@ -55,3 +55,19 @@ impl<const D: usize> fmt::Debug for Condition<D> {
         formatter.debug_struct("Condition").finish_non_exhaustive()
     }
 }
+
+/// The conditions of a problem: those of named shapes, and one for all the others.
+#[derive(Clone, Debug, Default)]
+pub struct Conditions<const D: usize> {
+    /// The condition on shapes that have none of their own.
+    pub everywhere: Option<Condition<D>>,
+    /// A later entry replaces an earlier one of the same name.
+    pub named: Vec<(String, Condition<D>)>,
+}
+
+impl<const D: usize> Conditions<D> {
+    /// The condition on the shape with this name.
+    pub fn on(&self, shape: &str) -> Option<&Condition<D>> {
+        self.named.iter().rfind(|(name, _)| name == shape).map(|(_, condition)| condition).or(self.everywhere.as_ref())
+    }
+}

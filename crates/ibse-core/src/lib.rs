@@ -37,12 +37,17 @@ pub mod storage;
 mod system;
 mod warning;
 
+#[doc(hidden)]
+pub use condition::Conditions;
 pub use condition::{BoundaryPoint, Condition};
 pub use coupling::Coupling;
 pub use domain::{Domain, Resolution};
 pub use error::{Error, Fault};
 pub use extension::Extension;
 pub use method::{Form, Method, Setup};
+/// The version of `ndarray` that [`Solution::to_array`] uses.
+#[doc(no_inline)]
+pub use ndarray;
 pub use solution::Solution;
 pub use solver::{Estimate, Report, Solver, SolverBuilder, Workspace};
 pub use warning::{Shortfall, Warning};

@@ -31,7 +31,7 @@ impl<const D: usize, T: Real> Solution<D, T> {
         if let Some(index) = values.iter().position(|value| !value.rounded().is_finite()) {
             return Err(Error::not_finite("the solution", &domain.grid().point(index), None));
         }
-        Ok(Self { domain: domain.clone(), values, warnings: Vec::new() })
+        Ok(Self { domain: domain.clone(), values, warnings: domain.warnings().to_vec() })
     }
 
     /// The domain it lives on.
@@ -51,7 +51,7 @@ impl<const D: usize, T: Real> Solution<D, T> {
         ArrayD::from_shape_vec(IxDyn(&self.domain.grid().shape()), masked).expect("the values fit the grid")
     }
 
-    /// The reasons to doubt it, those of its domain and its solver included.
+    /// The reasons to doubt it: those of its domain and, after a steady solve, of its solver and its data.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -90,7 +90,8 @@ impl<const D: usize, T: Real> Solution<D, T> {
         Ok(derivative)
     }
 
-    /// ∮∂ₙu over the shape at this place in the domain's list. Times the diffusion, it is what enters the domain there.
+    /// ∮∂ₙu over the shape at this [place](Domain::shape_index) in the domain's list. Times the diffusion, it is what
+    /// enters the domain there.
     ///
     /// # Errors
     /// If there is no such shape.
@@ -160,6 +161,7 @@ impl<const D: usize, T: Real> Domain<D, T> {
     ///
     /// # Errors
     /// If there is no such axis or a slice does not fit the grid.
+    #[doc(hidden)]
     pub fn differentiate(&self, field: &[T], axis: usize, derivative: &mut [T]) -> Result<(), Error> {
         let shape = self.grid().shape();
         check_length("field", field.len(), self.grid().len())?;

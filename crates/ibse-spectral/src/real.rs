@@ -12,8 +12,10 @@ use std::sync::Arc;
 /// What differs in kind between the scalar types. It also seals [`Real`].
 pub trait Backend: Sized {
     /// The one-dimensional transforms of this length.
+    #[doc(hidden)]
     fn line(len: usize) -> Arc<dyn Line<Self>>;
     /// Adds `a`·`b` to `sum`, entry by entry. Left to itself the compiler vectorises stencil loops the wrong way round.
+    #[doc(hidden)]
     fn add_products<S: Simd>(simd: S, sum: &mut [Self; 16], a: &[Self; 16], b: &[Self; 16]);
 }
 

@@ -34,11 +34,6 @@ impl Slabs {
     pub fn clear(&mut self) {
         self.0.fill(false);
     }
-
-    /// The share of the slabs that are chosen.
-    pub fn share(&self) -> f64 {
-        self.0.iter().filter(|&&chosen| chosen).count() as f64 / self.0.len() as f64
-    }
 }
 
 /// The passes of a transform on a grid of any dimension.

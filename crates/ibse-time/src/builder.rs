@@ -244,22 +244,15 @@ impl<const D: usize> StepperBuilder<D> {
     /// The solver of a backward-Euler step of `tau`, for a field that diffuses.
     pub(crate) fn solver(&self, field: usize, tau: f64) -> Option<SolverBuilder<D>> {
         let field = Some(&self.fields[field]).filter(|field| field.diffusion > 0.0)?;
-        let mut builder = Solver::builder(&self.domain)
+        let builder = Solver::builder(&self.domain)
             .method(self.method)
+            .conditions(field.conditions.clone())
             .diffusion(tau * field.diffusion)
             .decay(1.0 + tau * field.decay);
-        if let Some(condition) = &field.everywhere {
-            builder = builder.condition(condition.clone());
-        }
-        if let Some(folder) = &self.cache {
-            builder = builder.cache(folder);
-        }
-        Some(
-            field
-                .named
-                .iter()
-                .fold(builder, |builder, (shape, condition)| builder.condition_on(shape, condition.clone())),
-        )
+        Some(match &self.cache {
+            Some(folder) => builder.cache(folder),
+            None => builder,
+        })
     }
 
     pub(crate) fn blame(&self, field: usize) -> impl Fn(ibse_core::Error) -> Error {

@@ -1,7 +1,7 @@
 //! The description of one field: its coefficients, conditions, data and terms.
 
 use crate::points::{Batch, Local};
-use ibse_core::{BoundaryPoint, Condition};
+use ibse_core::{BoundaryPoint, Condition, Conditions};
 use std::fmt;
 use std::sync::Arc;
 
@@ -15,8 +15,7 @@ pub struct Field<const D: usize> {
     pub(crate) name: String,
     pub(crate) diffusion: f64,
     pub(crate) decay: f64,
-    pub(crate) everywhere: Option<Condition<D>>,
-    pub(crate) named: Vec<(String, Condition<D>)>,
+    pub(crate) conditions: Conditions<D>,
     pub(crate) boundary: InTime<BoundaryPoint<D>>,
     pub(crate) initial: Option<InTime<[f64; D]>>,
     pub(crate) history: Option<InTime<[f64; D]>>,
@@ -32,8 +31,7 @@ impl<const D: usize> Field<D> {
             name: name.into(),
             diffusion: 1.0,
             decay: 0.0,
-            everywhere: None,
-            named: Vec::new(),
+            conditions: Conditions::default(),
             boundary: Arc::new(|_, _| 0.0),
             initial: None,
             history: None,
@@ -54,13 +52,14 @@ impl<const D: usize> Field<D> {
     }
 
     /// Sets the condition on every shape that has none of its own.
-    pub fn condition(self, condition: Condition<D>) -> Self {
-        Self { everywhere: Some(condition), ..self }
+    pub fn condition(mut self, condition: Condition<D>) -> Self {
+        self.conditions.everywhere = Some(condition);
+        self
     }
 
     /// Sets the condition on the shape with this name.
     pub fn condition_on(mut self, shape: impl Into<String>, condition: Condition<D>) -> Self {
-        self.named.push((shape.into(), condition));
+        self.conditions.named.push((shape.into(), condition));
         self
     }
 
@@ -114,11 +113,6 @@ impl<const D: usize> Field<D> {
 
     pub(crate) fn initial_at(&self, point: [f64; D]) -> f64 {
         self.initial.as_ref().or(self.history.as_ref()).map_or(0.0, |state| state(&point, 0.0))
-    }
-
-    /// The condition on the shape with this name.
-    pub(crate) fn condition_for(&self, shape: &str) -> Option<&Condition<D>> {
-        self.named.iter().rfind(|(name, _)| name == shape).map(|(_, condition)| condition).or(self.everywhere.as_ref())
     }
 }
 

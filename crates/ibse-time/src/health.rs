@@ -16,7 +16,7 @@ const MISMATCH: f64 = 1e-3;
 const ABRUPT: f64 = 0.02;
 /// A run has blown up when it has swung wildly for this many steps and grown by this factor meanwhile.
 const RUNAWAY: (usize, f64) = (8, 1e3);
-/// The forced form can grow when diffusion·τ/h² is below this.
+/// The forced form has been seen to grow when diffusion·τ/h² is up to a tenth of this.
 const FORCED_STABLE_FROM: f64 = 0.3;
 
 pub struct Health {
@@ -49,7 +49,7 @@ fn breaks_condition<const D: usize>(equations: &Equations<D>, field: usize, init
     let (values, slopes) = (coupling.interpolate(0, state.values())?, coupling.interpolate(1, state.values())?);
     let allowed = MISMATCH * range(domain.spans().flatten().map(|index| initial[index]));
     Ok(domain.nodes().iter().zip(values.iter().zip(&slopes)).any(|(node, (value, slope))| {
-        let Some(condition) = field.condition_for(domain.region().shapes()[node.shape].name()) else { return false };
+        let Some(condition) = field.conditions.on(domain.region().shapes()[node.shape].name()) else { return false };
         let ((a, b), h) = (condition.at(node), domain.spacing());
         (a * value + b * slope / h - (field.boundary)(node, 0.0)).abs() > allowed * (a.abs() + b.abs() / h)
     }))

@@ -256,7 +256,7 @@ impl<const D: usize> Stepper<D> {
         self.history.states[self.clock.ahead].get(field).map(Vec::as_slice).ok_or_else(missing)
     }
 
-    /// A copy of a field that can be probed and integrated.
+    /// A copy of a field that can be probed and integrated. The doubts about the run are in [`warnings`](Self::warnings).
     ///
     /// # Errors
     /// If there is no such field.

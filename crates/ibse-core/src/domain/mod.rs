@@ -24,6 +24,10 @@ use std::sync::{Arc, OnceLock};
 
 /// The distance between boundary nodes in grid spacings: closer nodes make the system ill-conditioned, wider ones leak.
 const NODE_SPACING: f64 = 2.0;
+/// The same on a gently curved surface, where it costs no accuracy and saves over a third of the matrix.
+const GENTLE_SPACING: f64 = 2.25;
+/// A surface passes from the one to the other as its smallest bend, neck or gap grows between these many grid spacings.
+const GENTLE_FROM: [f64; 2] = [8.0, 16.0];
 
 /// The n that a region's geometry asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,11 +110,12 @@ impl<const D: usize, T: Real> Domain<D, T> {
             let expected = "at most 1.25: raise n, or give the axes points in proportion to their periods";
             return Err(Error::parameter("the ratio of the grid's spacings", aspect, expected));
         }
-        let node_spacing = NODE_SPACING * unit(&grid);
         let shapes = 0..region.shapes().len();
-        let boundary: f64 = shapes.clone().map(|shape| region.boundary_measure(shape)).sum();
+        let apart = |shape: usize| node_spacing(&region, shape, unit(&grid));
+        let count: f64 =
+            shapes.clone().map(|shape| region.boundary_measure(shape) / apart(shape).powi(D as i32 - 1)).sum();
         // What even the plain Immersed Boundary method needs. In 3-D, placing the nodes is itself long work.
-        let words = 8.0 * grid.len() as f64 + (boundary / node_spacing.powi(D as i32 - 1)).powi(2);
+        let words = 8.0 * grid.len() as f64 + count * count;
         memory::check(&grid.shape(), words * size_of::<T>() as f64, None)?;
 
         let runs = region.mask(&Lattice::new(grid.shape(), origin.map(T::rounded), period.map(T::rounded))?)?;
@@ -122,7 +127,7 @@ impl<const D: usize, T: Real> Domain<D, T> {
         };
         let mut nodes = Vec::new();
         for shape in shapes {
-            nodes.extend(region.nodes(shape, node_spacing)?.iter().map(|node| BoundaryPoint {
+            nodes.extend(region.nodes(shape, apart(shape))?.iter().map(|node| BoundaryPoint {
                 position: node.position.map(T::of),
                 normal: node.normal.map(T::of),
                 shape,
@@ -165,6 +170,16 @@ impl<const D: usize, T: Real> Domain<D, T> {
     /// The boundary nodes, shape after shape. Boundary data has one value for each.
     pub fn nodes(&self) -> &[BoundaryPoint<D, T>] {
         &self.0.nodes
+    }
+
+    /// The place of the first shape with this name, as [`BoundaryPoint::shape`] and [`Solution::flux`] count shapes.
+    ///
+    /// # Errors
+    /// If no shape has the name.
+    pub fn shape_index(&self, name: &str) -> Result<usize, Error> {
+        let names = || self.region().shapes().iter().map(Shape::name);
+        let unknown = || Error::UnknownShape { name: name.to_owned(), known: names().map(str::to_owned).collect() };
+        names().position(|known| known == name).ok_or_else(unknown)
     }
 
     /// The features of the geometry that this grid resolves poorly.
@@ -220,6 +235,7 @@ impl<const D: usize, T: Real> Domain<D, T> {
     ///
     /// # Errors
     /// If `field` does not fit the grid.
+    #[doc(hidden)]
     pub fn continue_outwards(&self, field: &mut [T]) -> Result<(), Error> {
         check_length("field", field.len(), self.grid().len())?;
         self.continuation().apply(field);
@@ -269,6 +285,17 @@ impl<const D: usize, T: Real> Domain<D, T> {
         let built = Quadrature::new(self)?;
         Ok(self.0.quadrature.get_or_init(|| built))
     }
+}
+
+/// The distance between the nodes of a shape, on a grid of spacing `h`.
+fn node_spacing<const D: usize>(region: &Region<D>, shape: usize, h: f64) -> f64 {
+    if D < 3 {
+        return NODE_SPACING * h;
+    }
+    let features = region.features().iter().filter(|feature| feature.shape == shape || feature.other == shape);
+    let smallest = features.map(|feature| feature.size / h).fold(f64::INFINITY, f64::min);
+    let gentle = ((smallest - GENTLE_FROM[0]) / (GENTLE_FROM[1] - GENTLE_FROM[0])).clamp(0.0, 1.0);
+    h * (NODE_SPACING + gentle * (GENTLE_SPACING - NODE_SPACING))
 }
 
 /// The point of the domain nearest to one spacing inside `node`, as an offset from the node's cell, and its piece.

@@ -3,7 +3,7 @@
 use super::estimate::{Estimate, Sizes};
 use super::level::{self, Level};
 use super::{Inverse, Solver, saved};
-use crate::condition::{BoundaryPoint, Condition};
+use crate::condition::{BoundaryPoint, Condition, Conditions};
 use crate::domain::Domain;
 use crate::error::{Error, rounded};
 use crate::iterative::Iterative;
@@ -23,8 +23,7 @@ pub struct SolverBuilder<const D: usize, T = f64> {
     domain: Domain<D, T>,
     diffusion: f64,
     decay: f64,
-    everywhere: Option<Condition<D>>,
-    named: Vec<(String, Condition<D>)>,
+    conditions: Conditions<D>,
     method: Method,
     setup: Setup,
     solves: usize,
@@ -42,6 +41,7 @@ pub(super) struct Checked<'a, const D: usize, T> {
     /// (a, b) at each node
     pub coefficients: Vec<(f64, f64)>,
     pub floating: Vec<usize>,
+    pub fingerprint: [u8; 32],
     warnings: Vec<Warning>,
 }
 
@@ -51,8 +51,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
             domain: domain.clone(),
             diffusion: 1.0,
             decay: 0.0,
-            everywhere: None,
-            named: Vec::new(),
+            conditions: Conditions::default(),
             method: Method::default(),
             setup: Setup::Auto,
             solves: 100,
@@ -73,14 +72,21 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     }
 
     /// Sets the condition on every shape that has none of its own.
-    pub fn condition(self, condition: Condition<D>) -> Self {
-        Self { everywhere: Some(condition), ..self }
+    pub fn condition(mut self, condition: Condition<D>) -> Self {
+        self.conditions.everywhere = Some(condition);
+        self
     }
 
     /// Sets the condition on the shape with this name.
     pub fn condition_on(mut self, shape: impl Into<String>, condition: Condition<D>) -> Self {
-        self.named.push((shape.into(), condition));
+        self.conditions.named.push((shape.into(), condition));
         self
+    }
+
+    /// Sets all the conditions at once, for `ibse-time`.
+    #[doc(hidden)]
+    pub fn conditions(self, conditions: Conditions<D>) -> Self {
+        Self { conditions, ..self }
     }
 
     /// Sets the discretisation.
@@ -130,7 +136,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// If the problem is not valid.
     #[inline(never)]
     pub fn fingerprint(&self) -> Result<[u8; 32], Error> {
-        Ok(saved::fingerprint(&self.check()?))
+        Ok(self.check()?.fingerprint)
     }
 
     /// Does the set-up.
@@ -142,11 +148,11 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     pub fn build(&self) -> Result<Solver<D, T>, Error> {
         let problem = self.check()?;
         let estimate = self.choose(&problem)?;
-        let Some(folder) = &self.cache else { return self.set_up(problem, &estimate) };
+        let Some(folder) = &self.cache else { return self.set_up(&problem, &estimate) };
         std::fs::create_dir_all(folder).map_err(|source| Error::Io { path: folder.clone(), source })?;
         let path = folder.join(saved::file_name(&problem, estimate.setup));
-        self.load(&path).or_else(|_| {
-            let solver = self.set_up(problem, &estimate)?;
+        self.read(&problem, &path).or_else(|_| {
+            let solver = self.set_up(&problem, &estimate)?;
             solver.save(&path)?;
             Ok(solver)
         })
@@ -157,21 +163,20 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// # Errors
     /// If the problem is not valid, or the file is unreadable, damaged or made for another problem.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Solver<D, T>, Error> {
-        self.read(path.as_ref())
+        self.read(&self.check()?, path.as_ref())
     }
 
     #[inline(never)]
-    fn read(&self, path: &Path) -> Result<Solver<D, T>, Error> {
-        let problem = self.check()?;
+    fn read(&self, problem: &Checked<'_, D, T>, path: &Path) -> Result<Solver<D, T>, Error> {
         let bytes = std::fs::metadata(path).map_err(|source| Error::Io { path: path.to_owned(), source })?.len();
         memory::check(&self.domain.grid().shape(), bytes as f64, self.memory_limit)?;
         let system = problem.system();
-        let inverse = saved::read(path, &problem, &system)?;
+        let inverse = saved::read(path, problem, &system)?;
         problem.finish(system, inverse, true)
     }
 
-    fn set_up(&self, problem: Checked<'_, D, T>, estimate: &Estimate) -> Result<Solver<D, T>, Error> {
-        let share = Sizes::new(&problem).share_before_factoring(estimate.setup);
+    fn set_up(&self, problem: &Checked<'_, D, T>, estimate: &Estimate) -> Result<Solver<D, T>, Error> {
+        let share = Sizes::new(problem).share_before_factoring(estimate.setup);
         let progress = |done: f64| (self.progress)(done * share);
         // Inside the pool, handing work to another thread needs no system call.
         let solver = rayon::scope(|_| {
@@ -194,20 +199,21 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
         let total = |estimate: &Estimate| estimate.setup_seconds + self.solves as f64 * estimate.solve_seconds;
         // The iteration can stall on features that the grid barely resolves, which is not worth risking on a small one.
         let risky = !self.domain.warnings().is_empty() && direct.unknowns < 4000;
-        let [first, second] = match self.setup {
-            Setup::Iterative if !iterable => {
-                let reason =
-                    "the iterative set-up is for two dimensions, k = 3 and the matched form: use the direct one";
-                return Err(Error::Unsupported { reason });
-            }
-            Setup::Iterative => [iterative; 2],
-            Setup::Auto if iterable && !risky && total(&iterative) < total(&direct) => [iterative, direct],
-            _ => [direct; 2],
-        };
         let shape = self.domain.grid().shape();
         let fits =
             |estimate: Estimate| memory::check(&shape, estimate.bytes as f64, self.memory_limit).map(|()| estimate);
-        fits(first).or_else(|_| fits(second))
+        match self.setup {
+            Setup::Iterative if !iterable => {
+                let reason =
+                    "the iterative set-up is for two dimensions, k = 3 and the matched form: use the direct one";
+                Err(Error::Unsupported { reason })
+            }
+            Setup::Iterative => fits(iterative),
+            Setup::Auto if iterable && !risky && total(&iterative) < total(&direct) => {
+                fits(iterative).or_else(|_| fits(direct))
+            }
+            _ => fits(direct),
+        }
     }
 
     fn check(&self) -> Result<Checked<'_, D, T>, Error> {
@@ -218,7 +224,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
         if !(self.decay >= 0.0 && self.decay.is_finite()) {
             return Err(Error::parameter("the decay", self.decay, "zero or positive, and finite"));
         }
-        let conditions = self.conditions()?;
+        let conditions = self.condition_of_each_shape()?;
         let mut warnings = self.domain.warnings().to_vec();
         let (mut coefficients, mut warned) = (Vec::new(), None);
         for node in self.domain.nodes() {
@@ -243,20 +249,23 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
         }
         let operator = [self.decay, self.diffusion];
         let floating = level::floating_pieces(&self.domain, operator, &coefficients);
-        Ok(Checked { domain: &self.domain, method: self.method, operator, coefficients, floating, warnings })
+        let fingerprint = saved::fingerprint(&self.domain, self.method, operator, &coefficients, &floating);
+        Ok(Checked {
+            domain: &self.domain,
+            method: self.method,
+            operator,
+            coefficients,
+            floating,
+            fingerprint,
+            warnings,
+        })
     }
 
-    /// The condition of each shape.
-    fn conditions(&self) -> Result<Vec<&Condition<D>>, Error> {
-        let names: Vec<String> = self.domain.region().shapes().iter().map(|shape| shape.name().to_owned()).collect();
-        if let Some((name, _)) = self.named.iter().find(|(name, _)| !names.contains(name)) {
-            return Err(Error::UnknownShape { name: name.clone(), known: names });
-        }
-        let condition = |shape: String| {
-            let own = self.named.iter().rfind(|(name, _)| *name == shape).map(|(_, condition)| condition);
-            own.or(self.everywhere.as_ref()).ok_or(Error::NoCondition { shape })
-        };
-        names.into_iter().map(condition).collect()
+    fn condition_of_each_shape(&self) -> Result<Vec<&Condition<D>>, Error> {
+        self.conditions.named.iter().try_for_each(|(name, _)| self.domain.shape_index(name).map(drop))?;
+        let condition =
+            |name: &str| self.conditions.on(name).ok_or_else(|| Error::NoCondition { shape: name.to_owned() });
+        self.domain.region().shapes().iter().map(|shape| condition(shape.name())).collect()
     }
 }
 
@@ -265,16 +274,15 @@ impl<const D: usize, T: Real> Checked<'_, D, T> {
         System::new(self.domain, self.method, self.operator, &self.coefficients, &self.floating)
     }
 
-    fn finish(self, system: System<T>, inverse: Inverse<T>, loaded: bool) -> Result<Solver<D, T>, Error> {
-        let (level, fingerprint) = (Level::new(&self)?, saved::fingerprint(&self));
+    fn finish(&self, system: System<T>, inverse: Inverse<T>, loaded: bool) -> Result<Solver<D, T>, Error> {
         let mut solver = Solver {
             domain: self.domain.clone(),
             system,
             inverse,
-            level,
-            fingerprint,
+            level: Level::new(self)?,
+            fingerprint: self.fingerprint,
             loaded,
-            warnings: self.warnings,
+            warnings: self.warnings.clone(),
         };
         solver.find_level_responses()?;
         Ok(solver)

@@ -25,6 +25,7 @@ fn small_shapes_and_gaps_say_what_n_would_do() {
     }
     let sharp = Domain::new([Shape::ellipse([0.0, 0.0], [1.0, 0.15], 0.0).unwrap()], 96).unwrap();
     assert!(sharp.warnings()[0].to_string().contains("bends"));
+    assert_eq!(sharp.interpolant(&sharp.sample(|[x, _]| x)).unwrap().warnings(), sharp.warnings());
 }
 
 #[test]
