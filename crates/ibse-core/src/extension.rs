@@ -101,8 +101,9 @@ impl<const D: usize, T: Real> Extension<D, T> {
         // H damps constants too, so the level is taken out and put back.
         let level = targets.iter().fold(T::zero(), |sum, jet| sum + jet[0]) / T::of(targets.len() as f64);
         targets.iter_mut().for_each(|jet| jet[0] -= level);
-        let forces =
-            self.gram.solve_many(&targets.iter().flat_map(|jet| &jet[..self.jets]).copied().collect::<Vec<T>>());
+        let targets: Vec<T> = targets.iter().flat_map(|jet| &jet[..self.jets]).copied().collect();
+        let mut forces = vec![T::zero(); targets.len()];
+        self.gram.solve(&targets, &mut forces, true);
 
         let (mut spread, mut field) = (vec![T::zero(); inside.len()], vec![T::zero(); inside.len()]);
         let jet = |node: usize| from_fn(|j| if j < self.jets { forces[node * self.jets + j] } else { T::zero() });

@@ -261,12 +261,11 @@ impl<T: Real> Stages<T> {
             return spectra[..width].copy_from_slice(&filtered[..width]);
         }
         let size = self.block * GROUP;
+        let mut rows = spectra.chunks_exact_mut(width);
+        let mut rows: [&mut [Complex<T>]; GROUP] = std::array::from_fn(|_| rows.next().expect("a whole group fits"));
         for (first, block) in (0..width).step_by(self.block).zip(filtered.chunks_exact(size * self.all.0.len())) {
-            let count = self.block.min(width - first);
-            let tile = &block[group * size..].as_chunks::<GROUP>().0[..count];
-            for row in 0..GROUP {
-                let entries = &mut spectra[row * width + first..][..count];
-                entries.iter_mut().zip(tile).for_each(|(entry, mode)| *entry = mode[row]);
+            for (mode, entries) in (first..width).zip(block[group * size..][..size].as_chunks::<GROUP>().0) {
+                rows.iter_mut().zip(entries).for_each(|(row, &entry)| row[mode] = entry);
             }
         }
     }

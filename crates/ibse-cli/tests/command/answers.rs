@@ -41,12 +41,18 @@ fn torsion() {
 
 #[test]
 fn manufactured_examples_converge_at_their_stated_orders() {
-    for (name, order, error) in [("star", 3.0, 1e-7), ("channel", 3.4, 1.5e-7), ("three-conditions", 2.5, 1e-5)] {
-        let study = Desk::example(name).json("converge p.toml --n 256,128");
-        let finest = &study["fields"]["u"][1];
-        near(&finest["max_error"], 0.0, error);
-        assert!(finest["order"].as_f64().unwrap() > order, "{name}: {finest}");
-        assert_eq!(study["runs"][1]["warnings"], json!([]), "{name}");
+    // The error scatters with how the boundary cuts the grid, so the order is a fit over many grids. On the star the
+    // fit is 3.5 where the order is 4, and it is the same for the reference values.
+    for (name, order, error) in [("star", 3.3, 1e-7), ("channel", 3.5, 1.5e-7), ("three-conditions", 3.0, 1e-5)] {
+        let study = Desk::example(name).json("converge p.toml --n 256,64,96,128,192,384");
+        let grids = study["fields"]["u"].as_array().unwrap();
+        near(&grids[4]["max_error"], 0.0, error);
+        assert_eq!(study["runs"][4]["warnings"], json!([]), "{name}");
+        let logs = |key: &'static str| grids.iter().map(move |grid| grid[key].as_f64().unwrap().ln());
+        let mean = logs("h").sum::<f64>() / grids.len() as f64;
+        let moment = |key| logs("h").zip(logs(key)).map(|(h, value)| (h - mean) * value).sum::<f64>();
+        let fitted = moment("max_error") / moment("h");
+        assert!(fitted > order, "{name}: {fitted}");
     }
 }
 

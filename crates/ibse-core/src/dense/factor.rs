@@ -102,7 +102,7 @@ pub fn lu(entries: &mut [f64], order: &mut [usize]) {
     panels().for_each(|(first, pivots)| exchange(&mut order[first..], pivots));
 }
 
-/// L·U of a symmetric positive definite matrix, from its lower triangle.
+/// C·Cᵀ of a symmetric positive definite matrix, from its lower triangle.
 #[inline(never)]
 pub fn cholesky(entries: &mut [f64], size: usize) -> Result<(), Error> {
     let factor = |first: usize, panel: &mut [f64]| {
@@ -124,38 +124,21 @@ pub fn cholesky(entries: &mut [f64], size: usize) -> Result<(), Error> {
         let beside = lower.get(..other.ncols(), ..);
         matmul(other, Accum::Add, lower, beside.transpose(), -1.0, Par::Seq);
     });
-    cholesky_to_lu(entries, size);
+
     if definite.contains(&false) { Err(Error::Singular) } else { Ok(()) }
 }
 
-/// Replaces each of `columns` by (L·U)⁻¹ times it.
+/// Replaces each of `columns` by (C·Cᵀ)⁻¹ times it.
 #[inline(never)]
 pub fn substitute(factors: &[f64], columns: &mut [f64], size: usize) {
     columns.par_chunks_mut(24 * size).for_each(|columns| {
-        triangular_solve::solve_unit_lower_triangular_in_place(view(factors, size), view_mut(columns, size), Par::Seq);
-        triangular_solve::solve_upper_triangular_in_place(view(factors, size), view_mut(columns, size), Par::Seq);
+        triangular_solve::solve_lower_triangular_in_place(view(factors, size), view_mut(columns, size), Par::Seq);
+        triangular_solve::solve_upper_triangular_in_place(
+            view(factors, size).transpose(),
+            view_mut(columns, size),
+            Par::Seq,
+        );
     });
-}
-
-/// Rewrites the lower triangle C of C·Cᵀ as L = C/d and U = d·Cᵀ, with d its diagonal, so that one routine solves both.
-fn cholesky_to_lu(entries: &mut [f64], size: usize) {
-    const TILE: usize = 32;
-    let diagonal: Vec<f64> = entries.iter().step_by(size + 1).copied().collect();
-    let (mut lowers, mut uppers) = (Vec::new(), Vec::new());
-    for (j, column) in entries.chunks_exact_mut(size).enumerate() {
-        let (upper, lower) = column.split_at_mut(j + 1);
-        upper[j] *= upper[j];
-        uppers.push(upper);
-        lowers.push(lower);
-    }
-    uppers.par_chunks_mut(TILE).enumerate().for_each(|(tile, columns)| {
-        for i in 0..tile * TILE + columns.len() {
-            for (j, upper) in (tile * TILE..).zip(columns.iter_mut()).filter(|(j, _)| *j > i) {
-                upper[i] = lowers[i][j - i - 1] * diagonal[i];
-            }
-        }
-    });
-    lowers.par_iter_mut().zip(&diagonal).for_each(|(lower, pivot)| lower.iter_mut().for_each(|entry| *entry /= pivot));
 }
 
 /// Gaussian elimination with partial pivoting.

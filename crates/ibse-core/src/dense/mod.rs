@@ -3,7 +3,10 @@
 //! faer factors `f64`; extended precision has small systems and uses plain elimination. The substitutions are our own,
 //! because a repeated solve must not allocate and must give the same bits on any number of threads.
 
+mod cholesky;
 mod factor;
+
+pub use cholesky::Cholesky;
 
 use crate::error::Error;
 use crate::storage::{Reader, Writer};
@@ -33,6 +36,37 @@ fn as_f64(values: &mut dyn Any) -> Option<&mut Vec<f64>> {
     values.downcast_mut()
 }
 
+/// Takes `matrix`·`known` out of `rows`. The matrix's columns are `stride` apart.
+fn subtract<T: Real>(matrix: &[T], stride: usize, known: &[T], rows: &mut [T], threaded: bool) {
+    let share = rows.len().div_ceil(rayon::current_num_threads()).max(128);
+    let update = |(index, part): (usize, &mut [T])| {
+        let len = part.len();
+        let column = |j: usize| &matrix[j * stride + index * share..][..len];
+        vectorised(
+            #[inline(always)]
+            || {
+                let (eights, rest) = known.as_chunks::<8>();
+                for (block, known) in eights.iter().enumerate() {
+                    let factors: [&[T]; 8] = std::array::from_fn(|j| column(8 * block + j));
+                    let known = known.map(|value| -value);
+                    for row in 0..len {
+                        part[row] = (0..8).fold(part[row], |sum, j| factors[j][row].mul_add(known[j], sum));
+                    }
+                }
+                for (j, &known) in rest.iter().enumerate() {
+                    let factors = column(8 * eights.len() + j);
+                    part.iter_mut().zip(factors).for_each(|(entry, factor)| *entry = factor.mul_add(-known, *entry));
+                }
+            },
+        );
+    };
+    if threaded && rows.len() > share {
+        rows.par_chunks_mut(share).enumerate().for_each(update);
+    } else {
+        update((0, rows));
+    }
+}
+
 impl<T: Real> Dense<T> {
     /// Equilibrates rows and columns, whose blocks differ by many orders of magnitude, and factors.
     pub fn lu(size: usize, mut factors: Vec<T>) -> Result<Self, Error> {
@@ -58,57 +92,22 @@ impl<T: Real> Dense<T> {
         regular.then_some(Self { size, factors, order, row_scales, column_scales }).ok_or(Error::Singular)
     }
 
-    /// Factors a symmetric positive definite `f64` matrix, given its lower triangle.
-    pub fn cholesky(size: usize, mut factors: Vec<T>) -> Result<Self, Error> {
-        let entries = as_f64(&mut factors).ok_or(Error::Singular)?;
-        let scales: Vec<f64> = entries.iter().step_by(size + 1).map(|entry| scale_for(entry.sqrt())).collect();
-        entries.par_chunks_exact_mut(size).enumerate().for_each(|(j, column)| {
-            column[j..].iter_mut().zip(&scales[j..]).for_each(|(entry, scale)| *entry *= scale * scales[j]);
-        });
-        factor::cholesky(entries, size)?;
-        Ok(Self { size, factors, order: (0..size).collect(), row_scales: scales.clone(), column_scales: scales })
-    }
-
     /// Writes A⁻¹·`rhs`.
     pub fn solve(&self, rhs: &[T], solution: &mut [T], threaded: bool) {
         let size = self.size;
-        self.permute(rhs, solution);
+        solution.iter_mut().zip(&self.order).for_each(|(entry, &row)| *entry = rhs[row] * T::of(self.row_scales[row]));
         for start in (0..size).step_by(PANEL) {
             let end = size.min(start + PANEL);
             let (panel, rest) = solution[start..].split_at_mut(end - start);
             self.substitute(start..end, panel, true);
-            self.subtract(start..end, panel, end, rest, threaded);
+            subtract(&self.factors[start * size + end..], size, panel, rest, threaded);
         }
         for start in (0..size).step_by(PANEL).rev() {
             let end = size.min(start + PANEL);
             let (rest, panel) = solution[..end].split_at_mut(start);
             self.substitute(start..end, panel, false);
-            self.subtract(start..end, panel, 0, rest, threaded);
+            subtract(&self.factors[start * size..], size, panel, rest, threaded);
         }
-        self.unscale(solution);
-    }
-
-    /// Solves for every column of `rhs` in one pass over the factors.
-    pub fn solve_many(&self, rhs: &[T]) -> Vec<T> {
-        let size = self.size;
-        let mut solutions = rhs.to_vec();
-        let Some(factors) = (&self.factors as &dyn Any).downcast_ref::<Vec<f64>>() else {
-            rhs.chunks(size).zip(solutions.chunks_mut(size)).for_each(|(rhs, x)| self.solve(rhs, x, false));
-            return solutions;
-        };
-        rhs.chunks(size).zip(solutions.chunks_mut(size)).for_each(|(rhs, x)| self.permute(rhs, x));
-        if let Some(entries) = as_f64(&mut solutions) {
-            factor::substitute(factors, entries, size);
-        }
-        solutions.chunks_mut(size).for_each(|x| self.unscale(x));
-        solutions
-    }
-
-    fn permute(&self, rhs: &[T], permuted: &mut [T]) {
-        permuted.iter_mut().zip(&self.order).for_each(|(entry, &row)| *entry = rhs[row] * T::of(self.row_scales[row]));
-    }
-
-    fn unscale(&self, solution: &mut [T]) {
         solution.iter_mut().zip(&self.column_scales).for_each(|(entry, &scale)| *entry *= T::of(scale));
     }
 
@@ -130,39 +129,6 @@ impl<T: Real> Dense<T> {
                 }
             },
         );
-    }
-
-    /// Takes the known `columns`' share out of the rows from `first` on.
-    fn subtract(&self, columns: Range<usize>, known: &[T], first: usize, rows: &mut [T], threaded: bool) {
-        let share = rows.len().div_ceil(rayon::current_num_threads()).max(128);
-        let update = |(index, part): (usize, &mut [T])| {
-            let len = part.len();
-            let column = |j: usize| &self.factors[(columns.start + j) * self.size + first + index * share..][..len];
-            vectorised(
-                #[inline(always)]
-                || {
-                    let (eights, rest) = known.as_chunks::<8>();
-                    for (block, known) in eights.iter().enumerate() {
-                        let factors: [&[T]; 8] = std::array::from_fn(|j| column(8 * block + j));
-                        let known = known.map(|value| -value);
-                        for row in 0..len {
-                            part[row] = (0..8).fold(part[row], |sum, j| factors[j][row].mul_add(known[j], sum));
-                        }
-                    }
-                    for (j, &known) in rest.iter().enumerate() {
-                        let factors = column(8 * eights.len() + j);
-                        part.iter_mut()
-                            .zip(factors)
-                            .for_each(|(entry, factor)| *entry = factor.mul_add(-known, *entry));
-                    }
-                },
-            );
-        };
-        if threaded && rows.len() > share {
-            rows.par_chunks_mut(share).enumerate().for_each(update);
-        } else {
-            update((0, rows));
-        }
     }
 
     pub fn write(&self, writer: &mut Writer) -> Result<(), Error> {

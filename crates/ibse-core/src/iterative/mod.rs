@@ -10,7 +10,7 @@ mod krylov;
 mod probe;
 
 use crate::columns::{self, Bench, Progress};
-use crate::dense::Dense;
+use crate::dense::{Cholesky, Dense};
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::stencil::JETS;
@@ -70,9 +70,9 @@ fn coarse_modes<T: Real>(system: &System<T>, curves: &[Range<usize>]) -> Vec<T> 
 }
 
 /// The unknowns, F = K⁻¹c, for each column of jets.
-fn to_forces<T: Real>(system: &System<T>, gram: &Dense<T>, jets: &[T]) -> Vec<T> {
+fn to_forces<T: Real>(system: &System<T>, gram: &Cholesky<T>, jets: &[T]) -> Vec<T> {
     let (size, nodal) = (system.size(), system.mean_index());
-    let forces = gram.solve_many(&jets.chunks(size).flat_map(|column| &column[..nodal]).copied().collect::<Vec<T>>());
+    let forces = gram.solve_many(jets.chunks(size).flat_map(|column| &column[..nodal]).copied().collect::<Vec<T>>());
     let mut unknowns = jets.to_vec();
     unknowns
         .chunks_mut(size)
@@ -84,7 +84,7 @@ fn to_forces<T: Real>(system: &System<T>, gram: &Dense<T>, jets: &[T]) -> Vec<T>
 pub struct Iterative<T> {
     size: usize,
     curves: Vec<Range<usize>>,
-    gram: Dense<T>,
+    gram: Cholesky<T>,
     bands: Vec<Banded>,
     /// Z, the unknowns that have those jets, and their images AZ.
     modes: Vec<T>,
@@ -148,7 +148,8 @@ impl<T: Real> Operator<T> for Preconditioned<'_, T> {
         for (curve, matrix) in setup.curves.iter().zip(&setup.bands) {
             matrix.solve(&mut rest[curve.start * JETS..curve.end * JETS], band);
         }
-        setup.gram.solve(&rest[..nodal], &mut x[..nodal], self.bench.1.threaded);
+        x[..nodal].copy_from_slice(&rest[..nodal]);
+        setup.gram.solve(&mut x[..nodal], self.bench.1.threaded);
         x[nodal..].fill(T::zero());
         self.system.apply_and_record(x, self.bench.0, image, self.bench.1);
         self.vectors.rest.copy_from_slice(target);
@@ -166,7 +167,7 @@ impl<T: Real> Iterative<T> {
         progress: Progress<'_>,
     ) -> Result<Self, Error> {
         let (size, curves) = (system.size(), curves(domain));
-        let gram = Dense::cholesky(system.mean_index(), gram::lower_triangle(system))?;
+        let gram = Cholesky::new(system.mean_index(), gram::lower_triangle(domain, system))?;
         let bands = probe(domain, system, &gram, &curves, &|done| progress(0.5 + 0.3 * done));
         let modes = coarse_modes(system, &curves);
         let (plain, len) = (to_forces(system, &gram, &modes), size + system.stages.corner_len());
@@ -232,7 +233,7 @@ impl<T: Real> Iterative<T> {
 
     pub fn read(reader: &mut Reader, system: &System<T>, curves: Vec<Range<usize>>) -> Result<Self, Error> {
         let (size, modes) = (system.size(), coarse_modes(system, &curves));
-        let gram = Dense::read(reader, system.mean_index())?;
+        let gram = Cholesky::read(reader, system.mean_index())?;
         let bands = curves.iter().map(|curve| Banded::read(reader, curve.len())).collect::<Result<_, _>>()?;
         let (forces, images) =
             (reader.reals(modes.len() / size * (size + system.stages.corner_len()))?, reader.reals(modes.len())?);

@@ -3,7 +3,7 @@
 use super::banded::{Banded, REACH};
 use super::to_forces;
 use crate::columns::{self, Progress};
-use crate::dense::Dense;
+use crate::dense::Cholesky;
 use crate::domain::Domain;
 use crate::stencil::JETS;
 use crate::system::{Symbols, System};
@@ -26,7 +26,7 @@ fn sources(nodes: usize, step: usize) -> impl Iterator<Item = usize> {
 pub fn probe<const D: usize, T: Real>(
     domain: &Domain<D, T>,
     system: &System<T>,
-    gram: &Dense<T>,
+    gram: &Cholesky<T>,
     curves: &[Range<usize>],
     progress: Progress<'_>,
 ) -> Vec<Banded> {

@@ -13,6 +13,10 @@ fn it_matches_the_direct_set_up() {
         (vec![star()], Case::new(&[NEUMANN])),
         (vec![star()], Case { decay: 1e3, ..Case::new(&[DIRICHLET]) }),
         (vec![star()], Case { decay: 1e6, ..Case::new(&[NEUMANN]) }),
+        (
+            vec![star()],
+            Case { method: Method::default().with_kernel(KernelKind::FourthOrder), ..Case::new(&[DIRICHLET]) },
+        ),
         (channel(), Case::new(&[DIRICHLET, (1.0, 1.0), NEUMANN])),
         (vec![disk(1.0).with_side(Side::Outside)], Case::new(&[NEUMANN])),
         ([disk(2.5)].into_iter().chain(holes).collect(), Case::new(&[DIRICHLET; 7])),
@@ -31,7 +35,7 @@ fn round_off_does_not_spoil_it_on_a_fine_grid() {
     let data: Vec<f64> = domain.nodes().iter().map(|node| exact(node.position)).collect();
     let mut u = vec![0.0; domain.grid().len()];
     let report = solver.solve_into(&domain.sample(source), &data, &mut u, &mut solver.workspace()).unwrap();
-    assert!((1..45).contains(&report.iterations), "{report:?}");
+    assert!((1..25).contains(&report.iterations), "{report:?}");
     assert!(Solution::from_smooth(&domain, u).unwrap().max_error(exact) < 3e-9);
 }
 
