@@ -22,6 +22,8 @@ THREADS = 2
 TOLERANCES = (1e-4, 1e-6, 1e-7)
 #: A sweep stops refining once a first answer takes this long.
 MOST_SECONDS = 10.0
+#: How many more times the two best settings of each contest are timed.
+ROUNDS = 5
 SIZES = (32, 40, 48, 64, 80, 96, 128, 144, 160, 192, 216, 240, 256, 288, 320, 384, 512, 640, 768, 1024, 1536, 2048)
 ORDERS = (4, 5, 6, 8, 10, 12, 14)
 MESH_SIZES = (1.2, 0.8, 0.6, 0.45, 0.35, 0.27, 0.2, 0.15, 0.11, 0.08, 0.06)
@@ -45,6 +47,11 @@ class Result:
     error: float
     first: float
     further: float
+    #: Measures the same settings once more.
+    again: Callable[[], "Result | None"]
+
+
+Measure = Callable[[Result], float]
 
 
 def repeated_seconds(budget: float, work: Callable[[], object]) -> float:
@@ -125,7 +132,8 @@ def run_ngsolve(problem: str, settings: Settings) -> Result:
         solvers: list[FiniteElements] = []
         first = repeated_seconds(0.4, lambda: solvers.append(FiniteElements(problem, settings)))
         further = repeated_seconds(0.1, solvers[-1].solve)
-        return Result(", ".join(map(str, settings)), solvers[-1].error(problem), first, further)
+        error = solvers[-1].error(problem)
+    return Result(", ".join(map(str, settings)), error, first, further, lambda: run_ngsolve(problem, settings))
 
 
 def run_ibse(binary: str, problem: str, setup: str, n: int) -> Result | None:
@@ -135,7 +143,7 @@ def run_ibse(binary: str, problem: str, setup: str, n: int) -> Result | None:
     if process.returncode != 0:
         return None
     error, first, further = map(float, process.stdout.split())
-    return Result(f"{n}, {setup}", error, first, further)
+    return Result(f"{n}, {setup}", error, first, further, lambda: run_ibse(binary, problem, setup, n))
 
 
 def sweep(results: Iterator[Result | None], most_seconds: float) -> list[Result]:
@@ -148,10 +156,23 @@ def sweep(results: Iterator[Result | None], most_seconds: float) -> list[Result]
     return kept
 
 
-def best(results: list[Result], tolerance: float, measure: Callable[[Result], float]) -> str:
+def ranked(results: list[Result], tolerance: float, measure: Measure) -> list[Result]:
+    """Those that meet the tolerance, quickest first."""
+    return sorted((result for result in results if result.error <= tolerance), key=measure)
+
+
+def replay(finalists: list[Result]) -> None:
+    """Times the finalists again in turn and keeps their best, so that a slow spell of the machine decides nothing."""
+    distinct = {id(result): result for result in finalists if result.first < 1}
+    for result in ROUNDS * list(distinct.values()):
+        if repeat := result.again():
+            result.first, result.further = min(result.first, repeat.first), min(result.further, repeat.further)
+
+
+def best(results: list[Result], tolerance: float, measure: Measure) -> str:
     """The least time that meets the tolerance, with its settings."""
-    winner = min((result for result in results if result.error <= tolerance), key=measure, default=None)
-    return f"{1e3 * measure(winner):.3g} ({winner.settings})" if winner else "not reached"
+    winners = ranked(results, tolerance, measure)
+    return f"{1e3 * measure(winners[0]):.3g} ({winners[0].settings})" if winners else "not reached"
 
 
 def race(binary: str, problem: str) -> None:
@@ -164,7 +185,9 @@ def race(binary: str, problem: str) -> None:
         # NGSolve meets every tolerance well within this time at some order, so slower settings cannot win.
         runs = (run_ngsolve(problem, (order, size, per_radius, knots)) for size in MESH_SIZES)
         theirs += sweep(runs, MOST_SECONDS / 20)
-    measures: list[Callable[[Result], float]] = [lambda result: result.first, lambda result: result.further]
+    measures: list[Measure] = [lambda result: result.first, lambda result: result.further]
+    contests = itertools.product((ours, theirs), TOLERANCES, measures)
+    replay([finalist for contest in contests for finalist in ranked(*contest)[:2]])
     for tolerance in TOLERANCES:
         cells = [best(results, tolerance, measure) for measure in measures for results in (ours, theirs)]
         print(f"| {problem} | {tolerance:.0e} | {' | '.join(cells)} |", flush=True)
