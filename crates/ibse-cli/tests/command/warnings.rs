@@ -79,3 +79,13 @@ fn other_doubts() {
     assert!(!warns(&solve(quench.clone(), ""), "breaks its boundary condition"));
     assert!(warns(&solve(quench, "--out out"), "breaks its boundary condition"));
 }
+
+#[test]
+fn auto_falls_back_to_the_direct_set_up_and_says_so() {
+    // So small a Θ leaves the iterative set-up's Gram matrix indefinite.
+    let desk = Desk::new(&format!("method.theta = 1e-4{DISK}"));
+    desk.fails("solve p.toml --n 128 --setup iterative", 1, &["singular"]);
+    let [auto, direct] = ["auto", "direct"].map(|setup| desk.json(&format!("solve p.toml --n 128 --setup {setup}")));
+    assert!(warns(&auto, "the direct one was used"));
+    assert_eq!(auto["fields"], direct["fields"]);
+}

@@ -10,8 +10,11 @@ use ibse_spectral::Real;
 const MOST_ITERATIONS: usize = 200;
 /// The relative residual to reach; 1e-8 shows in the error on fine grids.
 const TOLERANCE: f64 = 1e-10;
-/// The most that the true residual, which carries its own round-off, may be.
+/// The true residual carries its own round-off, and is good enough below this.
 const ACCEPTED: f64 = 1e-9;
+/// Tight bends and narrow necks need large forces, whose round-off can exceed that, in a direct solve too. It shows as a
+/// true residual that stops falling although the running one has converged, and is accepted up to this.
+const ROUND_OFF: f64 = 1e-7;
 
 /// A linear system and its preconditioner.
 pub trait Operator<T> {
@@ -79,11 +82,12 @@ impl<T: Real> Gcr<T> {
                 project(direction, image, 1.0, solution, residual);
                 done += 1;
             }
+            let converged = norm(residual) <= initial * TOLERANCE;
             operator.apply(solution, residual);
             residual.iter_mut().zip(rhs).for_each(|(entry, &rhs)| *entry = rhs / T::of(unit) - *entry);
             let before = std::mem::replace(&mut reached, norm(residual) / initial);
             let falling = reached < before / 2.0;
-            if reached <= ACCEPTED {
+            if reached <= ACCEPTED || (converged && !falling && reached <= ROUND_OFF) {
                 scale(solution, unit);
                 return Ok(done);
             }

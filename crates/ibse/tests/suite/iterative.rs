@@ -40,6 +40,16 @@ fn round_off_does_not_spoil_it_on_a_fine_grid() {
 }
 
 #[test]
+fn the_round_off_of_large_forces_is_no_failure() {
+    let domain = Domain::new([Shape::polar([0.0; 2], |theta| 1.0 + 0.3 * (9.0 * theta).cos()).unwrap()], 160).unwrap();
+    let builder = Solver::builder(&domain).condition(Condition::dirichlet());
+    let [direct, iterative] = [Setup::Direct, Setup::Iterative]
+        .map(|setup| builder.clone().setup(setup).build().unwrap().solve(|_| 1.0, |_| 0.0).unwrap());
+    // The discretisation error of the integral is 1e-4 here.
+    assert_close(iterative.integral().unwrap(), direct.integral().unwrap(), 2e-5);
+}
+
+#[test]
 fn auto_weighs_the_solves_to_come() {
     let builder = Solver::builder(&boxed([star()], 512)).condition(Condition::dirichlet());
     assert_eq!(
