@@ -3,24 +3,67 @@
 //! Saved files depend on every character of it. Numbers are in the shortest form that reads back to the same bits.
 
 use ibse_formula::Formula;
+use ibse_geom::{Region, Side};
 
 use crate::shape::Kind;
-use crate::{Expression, Form, Kernel, Problem, Start, Variable};
+use crate::{Expression, Form, Kernel, Located, Method, Problem, Start, Variable};
 
 impl Problem {
     /// Everything that determines the solution at a given time, on a given grid, with a given step.
     ///
     /// That is the box, the shapes with their points, the fields, their conditions, the start and the method. Constants
     /// count through the values that they give those, so one that only sets `time.end` may change. Left out are
-    /// comments, layout, `grid.n`, `time.end`, the step, `[output]`, and `exact` unless the start uses it.
+    /// comments, layout, `grid.n`, `time.end`, the step, `[output]`, `[accuracy]`, `method.extension`, `method.order`,
+    /// and `exact` unless the start uses it.
     pub fn canonical_text(&self) -> String {
+        self.text(|shape| self.shapes[shape].side, &self.method)
+    }
+
+    /// The canonical texts of this problem with its defaults spelt in other ways. `region` is its own.
+    ///
+    /// The first has no `side` and no `[method]`, so it is the same for every spelling: use it where the mask and the
+    /// solver are identified by other means. The rest include [`canonical_text`](Self::canonical_text).
+    #[doc(hidden)]
+    pub fn canonical_spellings<const D: usize>(&self, region: &Region<D>) -> Vec<String> {
+        let resolved: Vec<_> = region.shapes().iter().map(|shape| shape.side()).collect();
+        let written = self.shapes.iter().map(|shape| shape.side).collect();
+        let (given, mut methods) = (&self.method, vec![Method::default()]);
+        let usual_form = if given.k.as_ref().is_none_or(|k| k.value == 3) { Form::Matched } else { Form::Forced };
+        for k in self.spellings(&given.k, 3) {
+            for form in self.spellings(&given.form, usual_form) {
+                for kernel in self.spellings(&given.kernel, Kernel::SixthOrder) {
+                    methods.push(Method { k: k.clone(), form: form.clone(), kernel, ..given.clone() });
+                }
+            }
+        }
+        let mut texts = Vec::new();
+        for sides in [Vec::new(), written, resolved] {
+            for method in &methods {
+                let text = self.text(|shape| sides.get(shape).copied().flatten(), method);
+                if !texts.contains(&text) {
+                    texts.push(text);
+                }
+            }
+        }
+        texts
+    }
+
+    /// A key as it is given and, if that is its default, the other way of saying so.
+    fn spellings<T: Copy + PartialEq>(&self, given: &Option<Located<T>>, default: T) -> Vec<Option<Located<T>>> {
+        match given {
+            Some(other) if other.value != default => vec![given.clone()],
+            _ => vec![None, Some(self.grid.place.holding(default))],
+        }
+    }
+
+    fn text(&self, side: impl Fn(usize) -> Option<Side>, method: &Method) -> String {
         let start = self.time.as_ref().map(|time| time.start.value);
         let mut lines = vec![format!("dimension {}", self.dimension)];
         for period in &self.grid.periods {
             lines.push(format!("box {}", period.as_ref().map_or("fitted".to_owned(), |period| numbers(&period.value))));
         }
-        for shape in &self.shapes {
-            let side = shape.side.map_or("auto".to_owned(), |side| side.to_string());
+        for (index, shape) in self.shapes.iter().enumerate() {
+            let side = side(index).map_or("auto".to_owned(), |side| side.to_string());
             lines.push(format!("shape {} {side} {}", name(&shape.name), kind(&shape.kind)));
         }
         for field in &self.fields {
@@ -35,7 +78,6 @@ impl Problem {
                 lines.push(format!("condition {}", parts.join("; ")));
             }
         }
-        let method = &self.method;
         lines.extend(method.k.iter().map(|k| format!("k {}", k.value)));
         lines.extend(method.theta.iter().map(|theta| format!("theta {:e}", theta.value)));
         let form = method.form.as_ref().map(|form| match form.value {

@@ -45,7 +45,7 @@ pub use geometry::Geometry;
 pub use outline::Outline;
 pub use place::{Located, Place};
 pub use problem::Problem;
-pub use settings::{Form, Grid, Integral, Kernel, Method, Output, Start, Time};
+pub use settings::{Accuracy, Extension, Form, Grid, Integral, Kernel, Method, Output, Start, Time};
 pub use shape::Shape;
 
 type Result<T> = std::result::Result<T, Error>;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{Field, Grid, Located, Method, Output, Result, Shape, Time, limits, read, text};
+use crate::{Accuracy, Field, Grid, Located, Method, Output, Result, Shape, Time, limits, read, text};
 
 /// A problem file that has passed every check that needs no grid. Lists are in the file's order.
 #[derive(Clone, Debug)]
@@ -22,6 +22,8 @@ pub struct Problem {
     pub time: Option<Time>,
     /// `[method]`.
     pub method: Method,
+    /// `[accuracy]`.
+    pub accuracy: Accuracy,
     /// `[output]`.
     pub output: Output,
     /// What is allowed but may not be what was meant.

@@ -1,4 +1,4 @@
-//! `[grid]`, `[time]`, `[method]` and `[output]`.
+//! `[grid]`, `[time]`, `[method]`, `[accuracy]` and `[output]`.
 
 use ibse_formula::Formula;
 
@@ -50,13 +50,26 @@ pub(crate) enum Stepping {
     /// The longest step, in terms of the spacing.
     Step(Formula<()>),
     Steps(usize),
+    /// The file gives neither.
+    Open,
 }
 
 impl Time {
+    /// Whether the file gives `step` or `steps`. If not, it leaves the steps to the solver.
+    pub fn has_step(&self) -> bool {
+        !matches!(self.stepping.value, Stepping::Open)
+    }
+
     /// The number of equal steps that reach `end` on a grid of this spacing, placed at the `step` or `steps` key.
+    ///
+    /// It is an error unless the file [has](Self::has_step) one of them.
     pub fn steps(&self, spacing: f64) -> Result<Located<usize>> {
         let place = &self.stepping.place;
         let steps = match &self.stepping.value {
+            Stepping::Open => {
+                let remedy = "equal steps need it, or `time.steps`".to_owned();
+                return Err(ErrorKind::Missing { key: "time.step".to_owned(), remedy }.at(place));
+            }
             Stepping::Steps(steps) => *steps,
             Stepping::Step(formula) => {
                 let step = formula.at(|()| spacing);
@@ -72,11 +85,11 @@ impl Time {
         Ok(place.holding(steps))
     }
 
-    /// The longest step that the file allows on a grid of this spacing, unless it gives a number of steps.
+    /// The longest step that the file allows on a grid of this spacing, if it gives `step`.
     pub fn longest_step(&self, spacing: f64) -> Option<f64> {
         match &self.stepping.value {
             Stepping::Step(formula) => Some(formula.at(|()| spacing)),
-            Stepping::Steps(_) => None,
+            Stepping::Steps(_) | Stepping::Open => None,
         }
     }
 }
@@ -102,6 +115,11 @@ pub enum Start {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Method {
+    /// The extension that the file chose, placed at the key that chose it: `extension` itself, or else `order`, which
+    /// means the local one, or `k`, `form`, `kernel` or `theta`, which mean the global one.
+    pub extension: Option<Located<Extension>>,
+    /// The order of the local extension: 4, 6, 8, 10 or 12.
+    pub order: Option<Located<usize>>,
     /// The smoothness of the extension, 0 to 3.
     pub k: Option<Located<usize>>,
     /// The form of the system.
@@ -110,6 +128,16 @@ pub struct Method {
     pub kernel: Option<Located<Kernel>>,
     /// Θ of the extension operator; positive.
     pub theta: Option<Located<f64>>,
+}
+
+/// `method.extension`: how a field is continued past the boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Extension {
+    /// `"local"`: by fits on patches along the boundary.
+    Local,
+    /// `"global"`: over the whole box, as in IBSE.
+    Global,
 }
 
 /// `method.form`.
@@ -130,6 +158,14 @@ pub enum Kernel {
     SixthOrder,
     /// `"fourth-order"`.
     FourthOrder,
+}
+
+/// The accuracy that is asked for.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// The largest error, as a share of each field's range; between 0 and 1.
+    pub tolerance: Option<Located<f64>>,
 }
 
 /// What to report.

@@ -68,6 +68,22 @@ fn values_out_of_range() {
         ["source", "decay = -1, source", "-1", "negative"],
         ["", "method.k = 4", "4", "0, 1, 2 or 3"],
         ["", "method.theta = 0", "0", "positive"],
+        ["", "method.order = 7", "7", "4, 6, 8, 10 or 12"],
+        ["", "method.order = 14", "14", "4, 6, 8, 10 or 12"],
+        ["", "accuracy.tolerance = 0", "0", "between 0 and 1"],
+        ["", "accuracy.tolerance = 1e6", "1e6", "between 0 and 1"],
+    ]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn the_keys_of_one_extension_are_refused_under_the_other() {
+    assert_faults(STEADY, &[
+        ["", "method = { extension = 'local', k = 3 }", "k", "belongs to the global extension"],
+        ["", "method = { theta = 1, extension = 'local' }", "theta", "belongs to the global extension"],
+        ["", "method = { extension = 'global', order = 8 }", "order", "belongs to the local extension"],
+        ["", "method = { order = 8, form = 'forced' }", "order", "`form` means the global one"],
+        ["", "method.extension = 'Local'", "'Local", "`local`?"],
     ]);
 }
 
@@ -112,7 +128,6 @@ fn equations_and_conditions_must_fit_together() {
         ["dirichlet = 0", "robin = { a = 't', b = 1, g = 't' }", "t', b", "not supported"],
         ["end = 1", "end = 1, start = 'exact'", "'exact", "field `u` has no `exact`"],
         ["end = 1", "end = 1, steps = 2", "step =", "keep one"],
-        [", step = 0.1", "", "time", "one of `step`, `steps`"],
         ["0.1", "-0.1", "-0.1", "positive"],
         ["0.1", "1e-300", "1e-300", "too many time steps"],
         ["", "output.every = 1e-9", "1e-9", "too many frames"],

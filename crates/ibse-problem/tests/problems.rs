@@ -1,6 +1,6 @@
 //! Problem files that are right: what they mean, however they are saved.
 
-use ibse_problem::{ConditionKind, Form, Kernel, Problem, Start, Variable};
+use ibse_problem::{ConditionKind, Extension, Form, Kernel, Problem, Start, Variable};
 
 const FULL: &str = r#"# Größe in µm
 [constants]
@@ -77,6 +77,37 @@ fn every_key_is_read_in_the_files_order() {
     assert_eq!((method.form.unwrap().value, method.kernel.unwrap().value), (Form::Forced, Kernel::FourthOrder));
     assert_eq!((&output.probes[0].value[..], output.every.unwrap().value), (&[1.0, -1.0][..], 0.01));
     assert_eq!([&output.integrals[0].name, &output.integrals[1].name], ["z mean", "a"]);
+}
+
+const ROD: &str =
+    "shapes.rod.interval = [0, 1]\nfields.u = { initial = 0, boundary.rod.dirichlet = 0 }\ntime.end = 1\n";
+
+#[test]
+fn a_file_chooses_an_extension_or_leaves_it_open() {
+    for (method, extension, order) in [
+        ("", None, None),
+        ("extension = 'local'", Some(Extension::Local), None),
+        ("extension = 'global', k = 2", Some(Extension::Global), None),
+        ("order = '2*5'", Some(Extension::Local), Some(10)),
+        ("k = 3", Some(Extension::Global), None),
+        ("form = 'matched'", Some(Extension::Global), None),
+        ("kernel = 'sixth-order'", Some(Extension::Global), None),
+        ("theta = 1", Some(Extension::Global), None),
+    ] {
+        let read = parse(format!("{ROD}method = {{ {method} }}"), &[]).method;
+        assert_eq!((read.extension.map(|it| it.value), read.order.map(|it| it.value)), (extension, order), "{method}");
+    }
+}
+
+#[test]
+fn a_file_may_ask_for_a_tolerance_and_leave_the_steps_open() {
+    let (open, fixed) =
+        (parse(format!("{ROD}accuracy.tolerance = 1e-8"), &[]), parse(format!("{ROD}time.steps = 3"), &[]));
+    assert_eq!(open.canonical_text(), fixed.canonical_text());
+    assert_eq!([open.accuracy, fixed.accuracy].map(|it| it.tolerance.map(|it| it.value)), [Some(1e-8), None]);
+    let (open, fixed) = (open.time.unwrap(), fixed.time.unwrap());
+    assert!(fixed.has_step() && !open.has_step() && open.longest_step(0.1).is_none());
+    assert!(open.steps(0.1).unwrap_err().to_string().contains("`time.step` is missing"));
 }
 
 #[test]

@@ -20,7 +20,7 @@ const AXES: [&str; 3] = ["x", "y", "z"];
 pub(crate) fn problem(text: &Text, folder: &Path, overrides: &[&str]) -> Result<Problem> {
     let document = syntax::parse(&text.whole)?;
     let root = Value::root(&document, &text.whole);
-    let root = root.table(&["constants", "grid", "shapes", "fields", "time", "method", "output"])?;
+    let root = root.table(&["constants", "grid", "shapes", "fields", "time", "method", "accuracy", "output"])?;
     let mut warnings = Vec::new();
 
     let constant_values = root.get("constants").map_or(Ok(Vec::new()), |all| all.named(limits::CONSTANTS))?;
@@ -37,10 +37,12 @@ pub(crate) fn problem(text: &Text, folder: &Path, overrides: &[&str]) -> Result<
     let fields = fields::read(&field_values, &names, &shapes, &mut warnings)?;
     let time = root.get("time").map(|time| settings::time(time, &names, &fields)).transpose()?;
     let method = root.get("method").map(|method| settings::method(method, &names)).transpose()?;
+    let accuracy = root.get("accuracy").map(|accuracy| settings::accuracy(accuracy, &names)).transpose()?;
     let output = root.get("output").map(|all| settings::output(all, &names, dimension, time.as_ref())).transpose()?;
-    let (method, output) = (method.unwrap_or_default(), output.unwrap_or_default());
+    let (method, accuracy, output) =
+        (method.unwrap_or_default(), accuracy.unwrap_or_default(), output.unwrap_or_default());
 
-    let mut problem = Problem { dimension, constants, grid, shapes, fields, time, method, output, warnings };
+    let mut problem = Problem { dimension, constants, grid, shapes, fields, time, method, accuracy, output, warnings };
     if text.guessed {
         problem.warnings.extend(doubtful_name(&problem));
     }

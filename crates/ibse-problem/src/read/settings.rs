@@ -1,4 +1,4 @@
-//! `[grid]`, `[time]`, `[method]` and `[output]`.
+//! `[grid]`, `[time]`, `[method]`, `[accuracy]` and `[output]`.
 
 use super::AXES;
 use super::names::{Names, Role};
@@ -6,7 +6,10 @@ use super::value::{Table, Value};
 use crate::error::at_most;
 use crate::settings::{Stepping, intervals};
 use crate::shape::Kind;
-use crate::{ErrorKind, Field, Form, Grid, Integral, Kernel, Method, Output, Result, Shape, Start, Time, limits};
+use crate::{
+    Accuracy, ErrorKind, Extension, Field, Form, Grid, Integral, Kernel, Located, Method, Output, Result, Shape, Start,
+    Time, limits,
+};
 
 pub(super) fn grid(root: &Table, names: &Names, shapes: &[Shape]) -> Result<Grid> {
     let dimension = shapes[0].kind.dimension();
@@ -43,10 +46,13 @@ pub(super) fn time(value: &Value, names: &Names, fields: &[Field]) -> Result<Tim
     let table = value.table(&["end", "step", "steps", "start"])?;
     let end = table.require("end", "give the time at which the run stops")?;
     let end = end.located(|end| end.positive(&names.numbers))?;
-    let stepping = table.one_of(&["step", "steps"])?.located(|value| match value.name {
-        "step" => value.formula(&names.only(&[("h", ())], "the step is a formula in `h`")).map(Stepping::Step),
-        _ => value.whole(1, &names.numbers).map(Stepping::Steps),
-    })?;
+    let stepping = match table.at_most_one_of(&["step", "steps"])? {
+        Some(value) => value.located(|value| match value.name {
+            "step" => value.formula(&names.only(&[("h", ())], "the step is a formula in `h`")).map(Stepping::Step),
+            _ => value.whole(1, &names.numbers).map(Stepping::Steps),
+        })?,
+        None => value.name_place.holding(Stepping::Open),
+    };
     let starts = [("auto", Start::Auto), ("exact", Start::Exact), ("constant", Start::Constant)];
     let start = table.get("start").map_or(Ok(value.name_place.holding(Start::Auto)), |v| v.choice("start", &starts))?;
     if let Some(field) = fields.iter().find(|field| start.value == Start::Exact && field.exact.is_none()) {
@@ -56,17 +62,22 @@ pub(super) fn time(value: &Value, names: &Names, fields: &[Field]) -> Result<Tim
 
     let needs_grid = matches!(&stepping.value, Stepping::Step(formula) if !formula.variables().is_empty());
     let time = Time { place: value.name_place.clone(), end, start, stepping };
-    if !needs_grid {
+    if time.has_step() && !needs_grid {
         time.steps(f64::NAN)?;
     }
     Ok(time)
 }
 
 pub(super) fn method(value: &Value, names: &Names) -> Result<Method> {
-    let table = value.table(&["k", "form", "kernel", "theta"])?;
+    let table = value.table(&["extension", "order", "k", "form", "kernel", "theta"])?;
     let forms = [("matched", Form::Matched), ("forced", Form::Forced)];
     let kernels = [("sixth-order", Kernel::SixthOrder), ("fourth-order", Kernel::FourthOrder)];
     Ok(Method {
+        extension: extension(&table)?,
+        order: table.optional("order", |value| match value.number(&names.numbers)? {
+            order if [4.0, 6.0, 8.0, 10.0, 12.0].contains(&order) => Ok(order as usize),
+            order => Err(value.invalid(format!("is {order}; it must be 4, 6, 8, 10 or 12"))),
+        })?,
         k: table.optional("k", |value| match value.whole(0, &names.numbers)? {
             k @ 0..=3 => Ok(k),
             k => Err(value.invalid(format!("is {k}; it must be 0, 1, 2 or 3"))),
@@ -75,6 +86,36 @@ pub(super) fn method(value: &Value, names: &Names) -> Result<Method> {
         kernel: table.get("kernel").map(|kernel| kernel.choice("kernel", &kernels)).transpose()?,
         theta: table.optional("theta", |theta| theta.positive(&names.numbers))?,
     })
+}
+
+/// The extension that `[method]` states, or that its other keys imply.
+fn extension(table: &Table) -> Result<Option<Located<Extension>>> {
+    let extensions = [("local", Extension::Local), ("global", Extension::Global)];
+    let stated = table.get("extension").map(|value| value.choice("extension", &extensions)).transpose()?;
+    let global = ["k", "form", "kernel", "theta"].into_iter().find_map(|key| table.get(key));
+    match (stated.as_ref().map(|stated| stated.value), table.get("order"), global) {
+        (Some(Extension::Local), _, Some(key)) => Err(key.invalid_key(
+            "belongs to the global extension, but `extension` is \"local\"; remove it, or write `extension = \"global\"`",
+        )),
+        (Some(Extension::Global), Some(order), _) => Err(order.invalid_key(
+            "belongs to the local extension, but `extension` is \"global\"; remove it, or write `extension = \"local\"`",
+        )),
+        (None, Some(order), Some(key)) => Err(order
+            .invalid_key(format!("belongs to the local extension, but `{}` means the global one; keep one", key.name))),
+        (None, Some(order), None) => Ok(Some(order.name_place.holding(Extension::Local))),
+        (None, None, Some(key)) => Ok(Some(key.name_place.holding(Extension::Global))),
+        _ => Ok(stated),
+    }
+}
+
+pub(super) fn accuracy(value: &Value, names: &Names) -> Result<Accuracy> {
+    let tolerance =
+        value.table(&["tolerance"])?.optional("tolerance", |value| match value.number(&names.numbers)? {
+            share if share > 0.0 && share < 1.0 => Ok(share),
+            share => Err(value
+                .invalid(format!("is {share}; it is a share of each field's range, between 0 and 1, such as 1e-6"))),
+        })?;
+    Ok(Accuracy { tolerance })
 }
 
 pub(super) fn output(value: &Value, names: &Names, dimension: usize, time: Option<&Time>) -> Result<Output> {

@@ -226,13 +226,18 @@ impl<'a> Table<'a> {
 
     /// The entry of the only one of `names` that is present.
     pub fn one_of(&self, names: &[&str]) -> Result<&Value<'a>> {
+        self.at_most_one_of(names)?
+            .ok_or_else(|| self.owner.invalid_key(format!("needs one of `{}`", names.join("`, `"))))
+    }
+
+    /// The same, if any is present.
+    pub fn at_most_one_of(&self, names: &[&str]) -> Result<Option<&Value<'a>>> {
         let mut present = self.entries.iter().filter(|entry| names.contains(&entry.name));
         match (present.next(), present.next()) {
-            (Some(only), None) => Ok(only),
             (Some(first), Some(second)) => {
                 Err(second.invalid_key(format!("cannot be given with `{}`; keep one of them", first.name)))
             }
-            (None, _) => Err(self.owner.invalid_key(format!("needs one of `{}`", names.join("`, `")))),
+            (only, _) => Ok(only),
         }
     }
 }
