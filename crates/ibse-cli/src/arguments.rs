@@ -1,8 +1,8 @@
 //! The command line.
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use ibse::core::Setup;
-use ibse_problem::Problem;
+use ibse_run::{Extension, Options, Setup};
+use std::fmt::Display;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -96,13 +96,19 @@ pub struct Common {
     pub file: PathBuf,
     /// Replace a constant by a number or formula; may repeat
     #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<String>,
+    pub set: Vec<String>,
     /// Print one JSON object in place of the summary
     #[arg(long)]
     pub json: bool,
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+    /// How fields are continued past the boundary, in place of the file's choice
+    #[arg(long, value_enum)]
+    extension: Option<ExtensionChoice>,
+    /// The largest error, as a share of each field's range, in place of `accuracy.tolerance`
+    #[arg(long, value_name = "SHARE")]
+    tolerance: Option<f64>,
     /// How the solver prepares
     #[arg(long, value_enum, default_value = "auto")]
     setup: SetupChoice,
@@ -121,16 +127,47 @@ enum SetupChoice {
     Iterative,
 }
 
-impl Common {
-    pub fn problem(&self) -> Result<Problem, ibse_problem::Error> {
-        Problem::read(&self.file, &self.set.iter().map(String::as_str).collect::<Vec<_>>())
-    }
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum ExtensionChoice {
+    /// By fits on patches along the boundary
+    Local,
+    /// Over the whole box, as in IBSE
+    Global,
+}
 
-    pub fn setup(&self) -> Setup {
-        match self.setup {
+impl Common {
+    pub fn options(&self, options: Options) -> Options {
+        let setup = match self.setup {
             SetupChoice::Auto => Setup::Auto,
             SetupChoice::Direct => Setup::Direct,
             SetupChoice::Iterative => Setup::Iterative,
-        }
+        };
+        let options = match self.extension {
+            Some(ExtensionChoice::Local) => options.extension(Extension::Local),
+            Some(ExtensionChoice::Global) => options.extension(Extension::Global),
+            None => options,
+        };
+        self.tolerance.into_iter().fold(options.setup(setup), Options::tolerance)
     }
+
+    /// What goes to standard output.
+    pub fn shown<T: Display>(&self, result: &T, json: fn(&T) -> String) -> Option<String> {
+        if self.json { Some(json(result)) } else { (!self.quiet).then(|| result.to_string()) }
+    }
+}
+
+impl Solve {
+    pub fn options(&self, options: Options) -> Options {
+        folders(self.n.into_iter().fold(options, Options::n), &self.out, &self.cache).resume(self.resume)
+    }
+}
+
+impl Converge {
+    pub fn options(&self, options: Options) -> Options {
+        folders(options, &self.out, &self.cache)
+    }
+}
+
+fn folders(options: Options, out: &Option<PathBuf>, cache: &Option<PathBuf>) -> Options {
+    cache.iter().fold(out.iter().fold(options, Options::out), Options::cache)
 }

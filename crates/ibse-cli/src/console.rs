@@ -1,90 +1,72 @@
 //! The terminal: results on standard output; warnings, errors and progress on standard error.
 
-use crate::failure::{Failure, Result};
-use ibse_problem::Place;
+use ibse_run::{Options, Stage};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use serde::Serialize;
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+/// The positions of a bar.
+const LENGTH: u64 = 1_000_000;
+/// A bar shows only once the work has proved long.
+const DELAY: Duration = Duration::from_millis(300);
+
 /// Prints a result. A reader that has gone away, such as `head`, is no fault.
-pub fn print(text: &str) -> Result<()> {
+pub fn print(text: &str) -> io::Result<()> {
     let mut out = io::stdout().lock();
     match writeln!(out, "{text}").and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::other(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result,
     }
 }
 
-/// Prints a message on standard error, with the line of the file that it is about.
-pub fn complain(message: &str, place: Option<&Place>) {
-    let text = place.map_or_else(|| printable(message), |place| place.render(message));
+pub fn complain(text: &str) {
     // There is nowhere left to report a failure of standard error.
     let _ = writeln!(io::stderr(), "{text}");
 }
 
-/// Names come from the user's file, and their control characters must not reach a terminal.
+/// Names come from the user, and their control characters must not reach a terminal.
 pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
-pub fn json(value: &impl Serialize) -> Result<String> {
-    serde_json::to_string_pretty(value).map_err(Failure::other)
-}
-
-/// A number to `digits` significant digits, without trailing zeros.
-pub fn number(value: f64, digits: usize) -> String {
-    let short = rounded(value, digits) + 0.0;
-    if short == 0.0 || (1e-3..1e7).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
-}
-
-pub fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
-
-/// A point to the precision of its largest coordinate.
-pub fn point(position: &[f64]) -> String {
-    let size = position.iter().fold(0.0, |size, x| x.abs().max(size));
-    let coordinates = position.iter().map(|&x| number(if x.abs() < 1e-9 * size { 0.0 } else { x }, 6));
-    format!("({})", coordinates.collect::<Vec<_>>().join(", "))
-}
-
-pub fn duration(seconds: f64) -> String {
-    match seconds {
-        ..1.0 => format!("{} ms", number(1e3 * seconds, 2)),
-        ..120.0 => format!("{} s", number(seconds, 2)),
-        ..7200.0 => format!("{} min", number(seconds / 60.0, 2)),
-        _ => format!("{} h", number(seconds / 3600.0, 2)),
+/// Options that print each warning as it comes and, on a terminal, show progress. Dropping them wipes the bar.
+pub fn options(quiet: bool) -> Options {
+    let current = Arc::new(Mutex::new(None::<Progress>));
+    let beside = current.clone();
+    let options = Options::new().on_warning(move |warning| {
+        let print = || complain(&format!("warning: {warning}"));
+        match &*beside.lock().unwrap_or_else(PoisonError::into_inner) {
+            Some(Progress { bar: Some(bar), .. }) => bar.suspend(print),
+            _ => print(),
+        }
+    });
+    if quiet || !io::stderr().is_terminal() {
+        return options;
     }
+    options.on_progress(move |stage, share| {
+        let mut current = current.lock().unwrap_or_else(PoisonError::into_inner);
+        current.take_if(|progress| progress.stage != stage || share >= 1.0);
+        if share < 1.0 {
+            current.get_or_insert_with(|| Progress { stage, began: Instant::now(), bar: None }).set(share);
+        }
+    })
 }
 
-/// A bar that shows only on a terminal, once the work has proved long, and is wiped when its last clone is dropped.
-#[derive(Clone)]
-pub struct Progress {
-    bar: Option<ProgressBar>,
+/// The stage that is under way. Its bar is wiped when it is dropped.
+struct Progress {
+    stage: Stage,
     began: Instant,
+    bar: Option<ProgressBar>,
 }
 
 impl Progress {
-    const LENGTH: u64 = 1_000_000;
-    const DELAY: Duration = Duration::from_millis(300);
-
-    pub fn new(task: &'static str, quiet: bool) -> Self {
-        let style = ProgressStyle::with_template("{prefix:>9} {bar:40} {percent:>3}%  {eta} left").ok();
-        let bar = |style| ProgressBar::new(Self::LENGTH).with_style(style).with_prefix(task);
-        let shown = style.filter(|_| !quiet && io::stderr().is_terminal());
-        Self { bar: shown.map(|style| bar(style).with_finish(ProgressFinish::AndClear)), began: Instant::now() }
-    }
-
-    /// Says what share of the work is done. The whole of it wipes the bar.
-    pub fn set(&self, share: f64) {
-        let Some(bar) = &self.bar else { return };
-        if share >= 1.0 {
-            bar.finish_and_clear();
-        } else if self.began.elapsed() > Self::DELAY {
-            bar.set_position((share * Self::LENGTH as f64) as u64);
+    fn set(&mut self, share: f64) {
+        if self.bar.is_none() && self.began.elapsed() > DELAY {
+            let style = ProgressStyle::with_template("{prefix:>9} {bar:40} {percent:>3}%  {eta} left").ok();
+            let bar = ProgressBar::new(LENGTH).with_elapsed(self.began.elapsed()).with_finish(ProgressFinish::AndClear);
+            self.bar = style.map(|style| bar.with_style(style).with_prefix(self.stage.to_string()));
         }
+        self.bar.iter().for_each(|bar| bar.set_position((share * LENGTH as f64) as u64));
     }
 }

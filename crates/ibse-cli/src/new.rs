@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf, is_separator};
 
 const STARTER: &str = include_str!("starter.toml");
 
-pub fn run(name: &Path) -> Result<()> {
+/// Writes the starter, and returns what to tell the user.
+pub fn run(name: &Path) -> Result<String> {
     if name.file_name().is_none() || name.to_string_lossy().ends_with(is_separator) {
         return Err(Failure::input(format!(
             "`{}` names a folder: give a file's name, such as `plate`",
@@ -26,5 +27,5 @@ pub fn run(name: &Path) -> Result<()> {
         _ => Failure::input(format!("cannot write `{shown}`: {error}")),
     })?;
     file.write_all(STARTER.as_bytes()).map_err(|error| Failure::other(format!("cannot write `{shown}`: {error}")))?;
-    console::print(&format!("Wrote {shown}. Edit it, or solve it as it is:\n  ibse solve {shown} --out results"))
+    Ok(format!("Wrote {shown}. Edit it, or solve it as it is:\n  ibse solve {shown} --out results"))
 }

@@ -3,9 +3,10 @@
 //! `docs/formats.md` describes the bytes. This module serves `ibse-time` too and is not part of the stable interface.
 
 use crate::error::{Error, Fault};
+use ibse_file::Draft;
 use ibse_spectral::Real;
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::io::{self, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 const VERSION: u32 = 1;
@@ -58,17 +59,14 @@ fn words<T>() -> usize {
 #[derive(Debug)]
 pub struct Writer {
     path: PathBuf,
-    file: BufWriter<tempfile::NamedTempFile>,
+    file: Draft,
     checksum: blake3::Hasher,
 }
 
 impl Writer {
     /// Starts a file beside `path`.
     pub fn create(path: &Path, magic: &[u8; 8], fingerprint: [u8; 32]) -> Result<Self, Error> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // Opening the file ourselves gives it ordinary permissions rather than a temporary file's.
-        let file = tempfile::Builder::new().prefix(".ibse-").make_in(folder, |name| File::create_new(name));
-        let file = BufWriter::new(file.map_err(io_error(path))?);
+        let file = Draft::create(path).map_err(io_error(path))?;
         let mut writer = Self { path: path.to_owned(), file, checksum: blake3::Hasher::new() };
         writer.put(&[&magic[..], &VERSION.to_le_bytes(), &fingerprint].concat())?;
         Ok(writer)
@@ -98,13 +96,10 @@ impl Writer {
         Ok(())
     }
 
-    /// Adds the checksum, waits for the disk, and renames the file into place.
+    /// Adds the checksum, puts the file in place, and waits for the disk.
     pub fn finish(mut self) -> Result<(), Error> {
         self.put(self.checksum.finalize().as_bytes())?;
-        let failed = io_error(&self.path);
-        let file = self.file.into_inner().map_err(|error| failed(error.into_error()))?;
-        file.as_file().sync_all().map_err(&failed)?;
-        file.persist(&self.path).map(drop).map_err(|error| failed(error.error))
+        self.file.commit().map_err(io_error(&self.path))
     }
 }
 

@@ -1,9 +1,9 @@
-//! Files that appear whole or not at all: written beside their destination, synced, then renamed over it.
+//! Files that appear whole or not at all, with this crate's errors.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
-use tempfile::NamedTempFile;
+use ibse_file::Draft;
 
 use crate::Error;
 
@@ -15,29 +15,11 @@ pub fn write_atomic(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), Error> {
     write_with(path.as_ref(), |file| file.write_all(bytes))
 }
 
-/// A file that is removed when dropped, unless committed.
-pub(crate) type Draft = BufWriter<NamedTempFile>;
-
 pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut Draft) -> io::Result<()>) -> Result<(), Error> {
     let write = || {
-        let mut file = draft(path)?;
+        let mut file = Draft::create(path)?;
         fill(&mut file)?;
-        commit(file, path)
+        file.commit()
     };
     write().map_err(|cause| Error::write(path, cause))
-}
-
-pub(crate) fn draft(path: &Path) -> io::Result<Draft> {
-    let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opening the file here gives it the permissions of any other; tempfile's own are private to the user.
-    let create = |name: &Path| std::fs::File::create_new(name);
-    let file = tempfile::Builder::new().prefix(".ibse-").suffix(".tmp").make_in(directory, create)?;
-    Ok(BufWriter::with_capacity(1 << 16, file))
-}
-
-pub(crate) fn commit(draft: Draft, path: &Path) -> io::Result<()> {
-    let file = draft.into_inner()?;
-    file.as_file().sync_all()?;
-    file.persist(path)?;
-    Ok(())
 }

@@ -26,6 +26,11 @@ fn bad_arguments_are_status_2() {
     desk.fails("solve missing.toml", 2, &["missing.toml"]);
     desk.fails("solve p.toml --threads 0", 2, &["--threads"]);
     desk.fails("solve p.toml --set R=1", 2, &["unknown constant"]);
+    desk.fails("solve p.toml --extension nearby", 2, &["local, global"]);
+    for command in ["solve", "check", "converge"] {
+        desk.fails(&format!("{command} p.toml --tolerance 3"), 2, &["`--tolerance` is 3", "between 0 and 1"]);
+    }
+    desk.fails("solve p.toml --tolerance nan", 2, &["between 0 and 1"]);
     desk.fails("solve p.toml --resume", 2, &["--out"]);
     desk.fails("solve p.toml --out p.toml/results", 2, &["--out"]);
     desk.fails("solve p.toml --cache p.toml", 2, &["--cache"]);

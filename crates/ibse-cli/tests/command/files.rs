@@ -46,7 +46,7 @@ fn hostile_names_stay_in_the_folder_and_off_the_terminal() {
 fn a_new_run_removes_the_last_one_and_nothing_else() {
     let desk = Desk::new(&format!("{DISK}initial = 0\n[time]\nend = 1\nsteps = 8\n[output]\nevery = 0.5"));
     desk.json("solve p.toml --out out");
-    for name in ["notes.png", "frames/mine.vti", ".ibse-a1B2c3.tmp"] {
+    for name in ["notes.png", "frames/mine.vti"] {
         desk.write(&format!("out/{name}"), "");
     }
     let before = desk.files("out");

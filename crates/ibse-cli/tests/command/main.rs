@@ -77,20 +77,23 @@ impl Desk {
         message
     }
 
-    /// Every file under a folder, with its contents.
     fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
-        let mut files = BTreeMap::new();
-        for entry in fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap) {
-            let name = entry.file_name().into_string().unwrap();
-            if entry.path().is_dir() {
-                let inner = self.files(&format!("{folder}/{name}"));
-                files.extend(inner.into_iter().map(|(file, bytes)| (format!("{name}/{file}"), bytes)));
-            } else {
-                files.insert(name, fs::read(entry.path()).unwrap());
-            }
-        }
-        files
+        files(&self.path(folder))
     }
+}
+
+/// Every file under a folder, with its contents.
+fn files(folder: &Path) -> BTreeMap<String, Vec<u8>> {
+    let mut all = BTreeMap::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        if entry.path().is_dir() {
+            all.extend(files(&entry.path()).into_iter().map(|(file, bytes)| (format!("{name}/{file}"), bytes)));
+        } else {
+            all.insert(name, fs::read(entry.path()).unwrap());
+        }
+    }
+    all
 }
 
 fn examples() -> PathBuf {

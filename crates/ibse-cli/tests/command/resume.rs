@@ -105,6 +105,24 @@ fn new_probes_are_read_from_the_old_frames_and_lost_frames_are_reported() {
 }
 
 #[test]
+fn a_default_that_is_written_out_is_the_same_problem() {
+    let desk = Desk::new(&format!("method.extension = 'global'{WAVE}"));
+    desk.json("solve p.toml --out whole");
+    desk.json("solve p.toml --out parts --set T=0.1");
+    let defaults =
+        ["method.k = 3", "method.form = 'matched'", "method.kernel = 'sixth-order'\nshapes.disk.side = 'inside'"];
+    for (default, end) in defaults.into_iter().zip([0.2, 0.4, 0.6]) {
+        desk.write("p.toml", format!("{default}{WAVE}"));
+        desk.json(&format!("solve p.toml --out parts --resume --set T={end}"));
+    }
+    assert_same(&desk, ["whole", "parts"]);
+    for other in ["k = 2", "form = 'forced'", "kernel = 'fourth-order'", "theta = 1e-3"] {
+        desk.write("p.toml", format!("method.{other}{WAVE}"));
+        desk.fails("solve p.toml --out parts --resume", 2, &["another problem"]);
+    }
+}
+
+#[test]
 fn a_refused_checkpoint_leaves_the_folder_untouched() {
     let desk = Desk::new(WAVE);
     desk.fails("solve p.toml --out out --resume", 2, &["no checkpoint"]);

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use gif::{DisposalMethod, Encoder, EncodingError, Frame, Repeat};
+use ibse_file::Draft;
 
 use super::Scene;
-use crate::atomic::{self, Draft};
 use crate::draw::colour::{ColourMap, GRID_LINE, INK, MISSING, Rgb, SERIES, WHITE, mix};
 use crate::draw::number::rounded;
 use crate::error::{Error, require};
@@ -84,7 +84,7 @@ impl<'a> Animation<'a> {
         require(!self.broken, "an animation cannot be finished after a failed write: start it again")?;
         let encoder = self.encoder.take().ok_or(Error::Argument { requirement: "an animation must have a frame" })?;
         let file = encoder.into_inner().map_err(|error| self.failure(error))?;
-        atomic::commit(file, &self.path).map_err(|cause| Error::write(&self.path, cause))
+        file.commit().map_err(|cause| Error::write(&self.path, cause))
     }
 
     fn write(&mut self, indices: Vec<u8>, width: u16, height: u16) -> Result<(), EncodingError> {
@@ -93,7 +93,7 @@ impl<'a> Animation<'a> {
             empty => {
                 let mut colours = self.palette.colours.concat();
                 colours.resize(3 * 256, 0);
-                let mut encoder = Encoder::new(atomic::draft(&self.path)?, width, height, &colours)?;
+                let mut encoder = Encoder::new(Draft::create(&self.path)?, width, height, &colours)?;
                 encoder.set_repeat(Repeat::Infinite)?;
                 empty.insert(encoder)
             }

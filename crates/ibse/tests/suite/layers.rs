@@ -2,7 +2,8 @@
 
 use std::process::Command;
 
-const LAYERS: [&str; 10] = [
+const LAYERS: &[&str] = &[
+    "ibse-file",
     "ibse-kernel",
     "ibse-geom",
     "ibse-spectral",
@@ -12,6 +13,7 @@ const LAYERS: [&str; 10] = [
     "ibse-formula",
     "ibse-problem",
     "ibse-output",
+    "ibse-run",
     "ibse-cli",
 ];
 
@@ -36,12 +38,11 @@ fn a_crate_depends_only_on_those_above_it() {
         {
             let heavy = |names: &[&str]| names.iter().any(|heavy| name == heavy);
             assert!(layer(name).is_none_or(|used| used < own), "{} uses {name}", package["name"]);
-            assert!(own > 1 || !heavy(&["rustfft", "faer", "rayon"]), "{} uses {name}", package["name"]);
-            assert!(
-                own > 5 || !heavy(&["clap", "toml", "png", "indicatif", "serde_json"]),
-                "{} uses {name}",
-                package["name"]
-            );
+            let below = |last: &str| !LAYERS[own..].contains(&last);
+            let allowed = (below("ibse-geom") || !heavy(&["rustfft", "faer", "rayon"]))
+                && (below("ibse") || !heavy(&["toml", "png", "serde_json"]))
+                && (below("ibse-run") || !heavy(&["clap", "indicatif"]));
+            assert!(allowed, "{} uses {name}", package["name"]);
             checked += 1;
         }
     }

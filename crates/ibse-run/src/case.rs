@@ -1,0 +1,147 @@
+//! A problem laid on a grid, and its settings in the library's terms.
+
+use crate::error::{Error, Result};
+use crate::format::point;
+use crate::sampling::Points;
+use ibse::core::{BoundaryPoint, Condition, Domain, Form, Method};
+use ibse::geom::{Node, Region};
+use ibse::kernel::KernelKind;
+use ibse_problem::{self as file, Expression, Field, Problem, Variable};
+use std::array::from_fn;
+use std::sync::OnceLock;
+
+pub const AXES: [&str; 3] = ["x", "y", "z"];
+
+pub struct Case<'a, const D: usize> {
+    pub problem: &'a Problem,
+    pub n: usize,
+    pub domain: Domain<D>,
+    /// They are all in the domain.
+    pub probes: Vec<[f64; D]>,
+    // These two wait for their first use, so that a problem that cannot fit is refused before they are allocated.
+    points: OnceLock<Points<D>>,
+    boundary_rules: OnceLock<Vec<Vec<Node<D>>>>,
+}
+
+impl<'a, const D: usize> Case<'a, D> {
+    pub fn new(problem: &'a Problem, region: &Region<D>, n: Option<usize>) -> Result<Self> {
+        let n = problem.grid.points(n)?;
+        let refusal = |error| Error::of_solver(error, problem, None);
+        let domain = Domain::from_region(region.clone(), n).map_err(refusal)?;
+        let mut probes = Vec::new();
+        for probe in &problem.output.probes {
+            let position = from_fn(|axis| probe.value[axis]);
+            let outside = |error| Error::input(format!("probe {}: {error}", probes.len() + 1)).at(&probe.place);
+            domain.check_contains(position).map_err(outside)?;
+            probes.push(position);
+        }
+        Ok(Self { problem, n, domain, probes, points: OnceLock::new(), boundary_rules: OnceLock::new() })
+    }
+
+    pub fn points(&self) -> &Points<D> {
+        self.points.get_or_init(|| Points::new(&self.domain))
+    }
+
+    /// For each shape, a quadrature rule that is finer than the solver's nodes and out of step with them.
+    pub fn boundary_rules(&self) -> Result<&[Vec<Node<D>>]> {
+        if let Some(boundary_rules) = self.boundary_rules.get() {
+            return Ok(boundary_rules);
+        }
+        let spacing = self.domain.spacing() * if D == 3 { 0.93 } else { 0.43 };
+        let rules = (0..self.problem.shapes.len()).map(|shape| self.domain.region().quadrature(shape, spacing));
+        let boundary_rules = rules.collect::<std::result::Result<_, _>>().map_err(Error::input)?;
+        Ok(self.boundary_rules.get_or_init(|| boundary_rules))
+    }
+
+    /// The final time; 0 for a steady problem.
+    pub fn end(&self) -> f64 {
+        self.problem.time.as_ref().map_or(0.0, |time| time.end.value)
+    }
+
+    pub fn method(&self) -> Method {
+        let settings = &self.problem.method;
+        let mut method = settings.k.as_ref().map_or_else(Method::default, |k| Method::new(k.value));
+        if let Some(form) = &settings.form {
+            method = method.with_form(if form.value == file::Form::Forced { Form::Forced } else { Form::Matched });
+        }
+        if settings.kernel.as_ref().is_some_and(|kernel| kernel.value == file::Kernel::FourthOrder) {
+            method = method.with_kernel(KernelKind::FourthOrder);
+        }
+        settings.theta.as_ref().map_or(method, |theta| method.with_theta(theta.value))
+    }
+
+    /// The left-hand sides of a field's conditions on all the shapes.
+    pub fn condition(field: &Field) -> Condition<D> {
+        let conditions = field.conditions.clone();
+        Condition::varying(move |node: &BoundaryPoint<D>| {
+            let (condition, values) = (&conditions[node.shape], Variable::values(&node.position, &node.normal, 0.0));
+            (condition.a.value.at(&values), condition.b.value.at(&values))
+        })
+    }
+
+    /// Turns an error of the solver into a failure that points at a field.
+    pub fn blame(&self, field: &'a Field) -> impl Fn(ibse::core::Error) -> Error + 'a {
+        let problem = self.problem;
+        move |error| Error::of_solver(error, problem, Some(field))
+    }
+
+    /// A formula that uses no fields, at the domain's points, all finite. `what` names it in the refusal.
+    pub fn sample(&self, expression: &Expression, what: &str, time: f64) -> Result<Vec<f64>> {
+        let values = self.points().evaluate(&expression.value, time, |_| None);
+        self.check_finite(&values, expression, what, time).map(|()| values)
+    }
+
+    pub fn check_finite(&self, values: &[f64], expression: &Expression, what: &str, time: f64) -> Result<()> {
+        let Some(bad) = values.iter().position(|value| !value.is_finite()) else { return Ok(()) };
+        Err(self.not_finite(expression, what, &self.points().position(bad), time))
+    }
+
+    /// A field's boundary data at the solver's nodes, all finite.
+    pub fn boundary_data(&self, field: &Field, time: f64) -> Result<Vec<f64>> {
+        let value = |node: &BoundaryPoint<D>| {
+            let data = &field.conditions[node.shape].g;
+            let value = data.value.at(Variable::values(&node.position, &node.normal, time));
+            if value.is_finite() {
+                return Ok(value);
+            }
+            let what = format!("the boundary data of `{}` on `{}`", field.name, self.problem.shapes[node.shape].name);
+            Err(self.not_finite(data, &what, &node.position, time))
+        };
+        self.domain.nodes().iter().filter(|_| !field.conditions.is_empty()).map(value).collect()
+    }
+
+    /// Refuses data that is not finite at the start or the end, before any long work.
+    pub fn check_data(&self) -> Result<()> {
+        for field in &self.problem.fields {
+            let named = |what: &str| format!("{what} of `{}`", field.name);
+            if !uses_fields(&field.source) {
+                self.sample(&field.source, &named("the source"), self.end())?;
+            }
+            if let Some(initial) = &field.initial {
+                self.sample(initial, &named("the initial state"), 0.0)?;
+            }
+            if let Some(exact) = &field.exact {
+                self.sample(exact, &named("the exact solution"), self.end())?;
+            }
+            self.boundary_data(field, self.end())?;
+        }
+        for integral in self.problem.output.integrals.iter().filter(|integral| !uses_fields(&integral.integrand)) {
+            self.sample(&integral.integrand, &format!("the integrand of `{}`", integral.name), self.end())?;
+        }
+        Ok(())
+    }
+
+    fn not_finite(&self, expression: &Expression, what: &str, position: &[f64], time: f64) -> Error {
+        let when = if self.problem.time.is_some() { format!(" at t = {time}") } else { String::new() };
+        let message = format!("{what} is not finite at {}{when}: it must be finite there", point(position));
+        Error::input(message).at(&expression.place)
+    }
+}
+
+pub fn uses_fields(expression: &Expression) -> bool {
+    expression
+        .value
+        .variables()
+        .iter()
+        .any(|variable| matches!(variable, Variable::Field(_) | Variable::Derivative(..)))
+}

@@ -1,0 +1,118 @@
+//! Everything that can be known of a problem without solving it.
+
+use crate::case::Case;
+use crate::diagnostics;
+use crate::error::Result;
+use crate::format::{self, duration, number, printable};
+use crate::geometry::{self, with_region};
+use crate::options::Options;
+use crate::report::{Layout, Seconds, line, setup_name};
+use crate::warnings::Warnings;
+use crate::{steady, transient};
+use ibse::core::{Estimate, Resolution};
+use ibse::geom::Region;
+use ibse_problem::Problem;
+use serde::Serialize;
+use std::fmt;
+
+/// What a problem needs and will cost. It serialises as the JSON of `ibse check`, and displays as its summary.
+#[derive(Debug, Serialize)]
+pub struct Forecast {
+    n: usize,
+    least_n: usize,
+    good_n: usize,
+    #[serde(flatten)]
+    layout: Layout,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<usize>,
+    setups: Vec<Planned>,
+    memory_bytes: u64,
+    seconds: Seconds,
+    warnings: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+struct Planned {
+    kind: &'static str,
+    unknowns: usize,
+}
+
+/// Validates a problem without solving it, and says what grid it needs and what it will cost. It touches no folder.
+///
+/// # Errors
+/// If the geometry, a condition, a probe or the data is at fault, or the run cannot fit in memory.
+pub fn check(problem: &Problem, options: &Options) -> Result<Forecast> {
+    options.validate(problem)?;
+    let mut options = options.clone();
+    options.cache = None;
+    let warnings = options.warnings(problem);
+    with_region!(&geometry::build(problem)?, region => foresee(problem, region, &options, warnings))
+}
+
+fn foresee<const D: usize>(
+    problem: &Problem,
+    region: &Region<D>,
+    options: &Options,
+    mut warnings: Warnings,
+) -> Result<Forecast> {
+    let Resolution { least_n, good_n, .. } = Resolution::of(region);
+    let unset = options.n.is_none() && problem.grid.n.is_none();
+    if unset {
+        let message = format!("the file has no `grid.n`, which `solve` needs unless given `--n`; this is n = {good_n}");
+        warnings.add("no n", message, Some(&problem.grid.place));
+    }
+    let case = Case::new(problem, region, if unset { Some(good_n) } else { options.n })?;
+    let (estimates, memory_bytes, solve, steps): (Vec<Estimate>, _, _, _) = match &problem.time {
+        Some(time) => {
+            let plan = transient::Plan::new(&case, time, options, false)?;
+            (plan.estimates.clone(), plan.bytes(), plan.stepping_seconds(), Some(plan.steps()))
+        }
+        None => {
+            let groups = steady::plan(&case, options)?;
+            // One set-up is held at a time, and every solution.
+            let solutions = 8 * (problem.fields.len() * case.domain.grid().len()) as u64;
+            let bytes = groups.iter().map(|group| group.estimate.bytes).max().unwrap_or(0) + solutions;
+            let solve = groups.iter().map(|group| group.fields.len() as f64 * group.estimate.solve_seconds).sum();
+            (groups.iter().map(|group| group.estimate).collect(), bytes, solve, None)
+        }
+    };
+    case.check_data()?;
+    diagnostics::of_problem(&case, &mut warnings);
+    let planned = |estimate: &Estimate| Planned { kind: setup_name(estimate.setup), unknowns: estimate.unknowns };
+    Ok(Forecast {
+        n: case.n,
+        least_n,
+        good_n,
+        layout: Layout::of(&case),
+        steps,
+        setups: estimates.iter().map(planned).collect(),
+        memory_bytes,
+        seconds: Seconds { setup: estimates.iter().fold(0.0, |sum, estimate| sum + estimate.setup_seconds), solve },
+        warnings: warnings.messages(),
+    })
+}
+
+impl Forecast {
+    /// The JSON.
+    pub fn to_json(&self) -> String {
+        format::json(self)
+    }
+}
+
+impl fmt::Display for Forecast {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { n, least_n, good_n, .. } = self;
+        let needs = format!("{n}; the geometry needs n ≥ {least_n}, and n ≥ {good_n} for full accuracy");
+        let mut lines = vec![line("n", needs)];
+        lines.extend(self.layout.summary());
+        lines.extend(self.steps.map(|steps| line("steps", steps.to_string())));
+        lines.extend(
+            self.setups.iter().map(|setup| line("set-up", format!("{}, {} unknowns", setup.kind, setup.unknowns))),
+        );
+        let (unit, bytes) = if self.memory_bytes < 1_000_000_000 { ("MB", 1e6) } else { ("GB", 1e9) };
+        lines.push(line("memory", format!("about {} {unit}", number(self.memory_bytes as f64 / bytes, 2))));
+        let [setup, solve] = [self.seconds.setup, self.seconds.solve].map(duration);
+        lines.push(line("time", format!("about {setup} to set up and {solve} to solve")));
+        f.write_str(&printable(&lines.join("\n")))
+    }
+}

@@ -1,0 +1,211 @@
+//! Errors, or differences between successive grids, and the orders that they show.
+
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::format::{self, number, printable};
+use crate::geometry::{self, with_region};
+use crate::options::Options;
+use crate::report::{Named, Report};
+use crate::sampling::largest;
+use crate::warnings::Warnings;
+use crate::{folder, solve, steady, transient};
+use ibse::core::Solution;
+use ibse::geom::Region;
+use ibse_output::{Plot, Scale, Series, write_atomic};
+use ibse_problem::Problem;
+use rayon::prelude::*;
+use serde::Serialize;
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// About the most points, of the coarsest grid and of its boundary each, at which solutions are compared.
+const COMPARED: usize = 20_000;
+
+/// Solves on several grids. It serialises as the JSON of `ibse converge`, and displays as its tables.
+#[derive(Debug, Serialize)]
+pub struct Study {
+    n: Vec<usize>,
+    fields: Named<Vec<Row>>,
+    warnings: Vec<String>,
+    runs: Vec<Report>,
+}
+
+#[derive(Debug, Serialize)]
+struct Row {
+    n: usize,
+    h: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_error: Option<f64>,
+    /// From the grid before.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    difference: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    order: Option<f64>,
+}
+
+/// Solves on grids of these `sizes`, and finds the errors and the orders that they show. No sizes means a quarter, half
+/// and all of n. With an [output folder](Options::out) it writes `convergence.json` and `convergence.png`.
+///
+/// # Errors
+/// If there are not two different grids, and as for [`solve`](crate::solve()).
+pub fn converge(problem: &Problem, sizes: &[usize], options: &Options) -> Result<Study> {
+    options.validate(problem)?;
+    let mut sizes = sizes.to_vec();
+    if sizes.is_empty() {
+        let n = problem.grid.points(options.n)?;
+        sizes = vec![n / 4, n / 2, n];
+    }
+    sizes.sort_unstable();
+    sizes.dedup();
+    if sizes.len() < 2 {
+        return Err(Error::input("`converge` needs at least two different grids, such as `--n 64,128,256`"));
+    }
+    let warnings = options.warnings(problem);
+    let study = with_region!(&geometry::build(problem)?, region => study(problem, region, sizes, options, warnings))?;
+    options.out.iter().try_for_each(|out| study.write(out))?;
+    Ok(study)
+}
+
+fn study<const D: usize>(
+    problem: &Problem,
+    region: &Region<D>,
+    sizes: Vec<usize>,
+    options: &Options,
+    mut warnings: Warnings,
+) -> Result<Study> {
+    let cases = sizes.iter().map(|&n| Case::new(problem, region, Some(n))).collect::<Result<Vec<_>>>()?;
+    let (coarsest, finest) = (&cases[0], &cases[cases.len() - 1]);
+    // A finest grid that cannot fit is refused before the others are solved.
+    match &problem.time {
+        Some(time) => {
+            let steps = |case| transient::Plan::new(case, time, options, false).map(|plan| plan.steps());
+            if steps(finest)? == steps(coarsest)? {
+                let message = "the time step is the same on every grid, so the error in time does not fall and \
+                               differences do not show it: write `step` in terms of h to refine both";
+                warnings.add("fixed step", message.to_owned(), Some(&time.place));
+            }
+        }
+        None => drop(steady::plan(finest, options)?),
+    }
+    options.out.iter().try_for_each(|out| folder::make_writable(out, "--out"))?;
+
+    let points = common_points(coarsest);
+    let mut fields: Vec<(String, Vec<Row>)> = problem.fields.iter().map(|f| (f.name.clone(), Vec::new())).collect();
+    let (mut runs, mut before) = (Vec::new(), vec![None::<Vec<f64>>; fields.len()]);
+    let warnings = Arc::new(Mutex::new(warnings));
+    for case in cases {
+        let (report, solutions) = solve::on_grid(&case, options, None, &mut forwarded(warnings.clone(), case.n))?;
+        for (index, (_, rows)) in fields.iter_mut().enumerate() {
+            let (max_error, mut difference) = (report.fields.0[index].1.max_error, None);
+            if max_error.is_none() {
+                let values = read(&solutions[index], &points)?;
+                let apart = |before: Vec<f64>| largest(before.iter().zip(&values).map(|(a, b)| a - b)).0.min(f64::MAX);
+                difference = before[index].take().map(apart);
+                before[index] = Some(values);
+            }
+            rows.push(Row { n: case.n, h: case.domain.spacing(), max_error, difference, order: None });
+            let last = rows.len() - 1;
+            rows[last].order = order(rows).filter(|order| order.is_finite());
+        }
+        runs.push(report);
+    }
+    let warnings = warnings.lock().unwrap_or_else(PoisonError::into_inner).messages();
+    Ok(Study { n: sizes, fields: Named(fields), warnings, runs })
+}
+
+/// The list of one run, whose warnings go on to the study's unless an earlier run gave them word for word.
+fn forwarded(study: Arc<Mutex<Warnings>>, n: usize) -> Warnings {
+    Warnings::heard_by(Arc::new(move |warning| {
+        let mut study = study.lock().unwrap_or_else(PoisonError::into_inner);
+        study.add(warning.message(), format!("n = {n}: {}", warning.message()), warning.place());
+    }))
+}
+
+/// Fitted boxes differ between grids, so solutions are compared at points of the domain, not of a grid.
+fn common_points<const D: usize>(case: &Case<D>) -> Vec<[f64; D]> {
+    let (nodes, count) = (case.domain.nodes(), case.points().indices.len());
+    let inside = case.domain.points().map(|(_, position)| position).step_by((count / COMPARED) | 1);
+    inside.chain(nodes.iter().map(|node| node.position).step_by((nodes.len() / COMPARED) | 1)).collect()
+}
+
+fn read<const D: usize>(solution: &Solution<D>, points: &[[f64; D]]) -> Result<Vec<f64>> {
+    points.par_iter().map(|&point| solution.value_at(point).map_err(Error::other)).collect()
+}
+
+/// The p for which an error C·hᵖ explains the last rows.
+fn order(rows: &[Row]) -> Option<f64> {
+    if let [.., Row { max_error: Some(coarse), h: wide, .. }, Row { max_error: Some(fine), h, .. }] = rows {
+        return Some((coarse / fine).ln() / (wide / h).ln());
+    }
+    let [.., a, b, c] = rows else { return None };
+    // The ratio of differences rises with p. It is a plain power only if the grids are refined by equal factors.
+    let (observed, first, second) = (b.difference? / c.difference?, (a.h / b.h).ln(), (b.h / c.h).ln());
+    let ratio = |p: f64| (p * first).exp_m1() / -(-p * second).exp_m1();
+    let (mut low, mut high) = (-30.0, 61.0);
+    if !(ratio(low) < observed && observed < ratio(high)) {
+        return None;
+    }
+    while high - low > 1e-12 {
+        let middle = f64::midpoint(low, high);
+        (low, high) = if ratio(middle) < observed { (middle, high) } else { (low, middle) };
+    }
+    Some(low)
+}
+
+impl fmt::Display for Study {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut tables = Vec::new();
+        for (name, rows) in &self.fields.0 {
+            let measure = if rows[0].max_error.is_some() { "max_error" } else { "difference" };
+            let mut lines = vec![format!("field {name}\n{:>8} {:>11} {measure:>11} {:>7}", "n", "h", "order")];
+            lines.extend(rows.iter().map(|row| {
+                let error = row.max_error.or(row.difference).map_or("-".to_owned(), |error| format!("{error:.2e}"));
+                let order = row.order.map_or("-".to_owned(), |order| format!("{order:.2}"));
+                format!("{:>8} {:>11} {error:>11} {order:>7}", row.n, number(row.h, 4))
+            }));
+            tables.push(lines.join("\n"));
+        }
+        for (index, (name, _)) in self.runs[0].integrals.0.iter().enumerate() {
+            let row = |(n, run): (&usize, &Report)| format!("\n{n:>8}   {}", number(run.integrals.0[index].1, 12));
+            tables.push(format!("integral {name}{}", self.n.iter().zip(&self.runs).map(row).collect::<String>()));
+        }
+        f.write_str(&printable(&tables.join("\n\n")))
+    }
+}
+
+impl Study {
+    /// The JSON, as in `convergence.json`.
+    pub fn to_json(&self) -> String {
+        format::json(self)
+    }
+
+    fn write(&self, out: &Path) -> Result<()> {
+        let mut plot = Plot::new("Convergence").x_axis("n", Scale::Log2).y_axis("largest error", Scale::Log);
+        for (name, rows) in &self.fields.0 {
+            let label = if rows[0].max_error.is_some() { "against exact" } else { "against the grid before" };
+            let points = rows.iter().filter_map(|row| Some((row.n as f64, row.max_error.or(row.difference)?)));
+            let series = Series::new(format!("{name}, {label}"), points).markers();
+            let orders: Vec<f64> = rows.iter().filter_map(|row| row.order).collect();
+            let slope = (orders.iter().sum::<f64>() / orders.len() as f64).round();
+            plot = plot.series(if slope >= 1.0 { series.reference_slope(-slope) } else { series });
+        }
+        plot.write_png(out.join("convergence.png"))?;
+        Ok(write_atomic(out.join("convergence.json"), (self.to_json() + "\n").as_bytes())?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn differences_give_the_order_on_unevenly_refined_grids() {
+        let error = |h: f64| 7.0 * h.powf(3.5);
+        let row = |h, difference| Row { n: 0, h, max_error: None, difference, order: None };
+        let rows =
+            [row(0.1, None), row(0.08, Some(error(0.1) - error(0.08))), row(0.03, Some(error(0.08) - error(0.03)))];
+        assert!((order(&rows).unwrap() - 3.5).abs() < 1e-9);
+        assert_eq!(order(&rows[..2]), None);
+    }
+}

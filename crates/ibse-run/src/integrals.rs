@@ -1,0 +1,48 @@
+//! The integrals of `[output]`.
+
+use crate::case::Case;
+use crate::error::{Error, Result};
+use ibse::core::Solution;
+use ibse_problem::{Integral, Variable};
+
+/// The list of an integrand's values, all finite.
+pub fn integrand<const D: usize>(
+    case: &Case<D>,
+    integral: &Integral,
+    solutions: &[Solution<D>],
+    time: f64,
+) -> Result<Vec<f64>> {
+    nudged_integrand(case, integral, solutions, time, |_, _| 0.0)
+}
+
+/// The same with `nudge(field, order)` added to each field (order 0) and derivative (order 1).
+pub fn nudged_integrand<const D: usize>(
+    case: &Case<D>,
+    integral: &Integral,
+    solutions: &[Solution<D>],
+    time: f64,
+    nudge: impl Fn(usize, i32) -> f64,
+) -> Result<Vec<f64>> {
+    let (points, formula) = (case.points(), &integral.integrand.value);
+    let mut lists = Vec::new();
+    for &variable in formula.variables() {
+        let (mut list, nudge) = match variable {
+            Variable::Field(field) => (points.gather(solutions[field].values()), nudge(field, 0)),
+            Variable::Derivative(field, axis) => {
+                (points.gather(&solutions[field].derivative(axis).map_err(Error::other)?), nudge(field, 1))
+            }
+            _ => continue,
+        };
+        list.iter_mut().for_each(|value| *value += nudge);
+        lists.push((variable, list));
+    }
+    let list = |variable| lists.iter().find(|(known, _)| *known == variable).map(|(_, list)| &list[..]);
+    let values = points.evaluate(formula, time, list);
+    case.check_finite(&values, &integral.integrand, &format!("the integrand of `{}`", integral.name), time)?;
+    Ok(values)
+}
+
+pub fn integrate<const D: usize>(case: &Case<D>, integral: &Integral, values: &[f64]) -> Result<f64> {
+    let value = case.domain.integrate(&case.points().scatter(values, 0.0)).map_err(Error::input)?;
+    if value.is_finite() { Ok(value) } else { Err(Error::overflow(&integral.name).at(&integral.integrand.place)) }
+}

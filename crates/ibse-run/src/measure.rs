@@ -1,0 +1,99 @@
+//! The numbers that are read from a state: integrals, fluxes, probes and errors.
+
+use crate::case::Case;
+use crate::diagnostics;
+use crate::error::{Error, Result};
+use crate::integrals::{integrand, integrate};
+use crate::outcome::Outcome;
+use crate::pieces;
+use crate::report::{FieldReport, Layout, Named, Report};
+use crate::sampling::largest;
+use crate::warnings::Warnings;
+use ibse::core::Solution;
+use ibse::geom::Node;
+use ibse_problem::{Field, Variable};
+
+/// Measures the final state. Every number in the report is finite.
+pub fn report<const D: usize>(case: &Case<D>, outcome: &Outcome<D>, warnings: &mut Warnings) -> Result<Report> {
+    let (problem, time) = (case.problem, case.end());
+    let mut fields = Vec::new();
+    for ((field, solution), &peak) in problem.fields.iter().zip(&outcome.solutions).zip(&outcome.peaks) {
+        let [min, max] = solution.range();
+        let flux = |shape: usize| Ok((problem.shapes[shape].name.clone(), flux_in(case, field, solution, shape)?));
+        let indicator = diagnostics::Indicator::of(case, field, solution, time, peak)?;
+        indicator.warn(case, field, time, warnings);
+        let report = FieldReport {
+            min,
+            max,
+            integral: solution.integral().map_err(case.blame(field))?,
+            max_error: max_error(case, field, solution, peak, warnings)?,
+            error_indicator: indicator.share,
+            flux_in: Named((0..problem.shapes.len()).map(flux).collect::<Result<_>>()?),
+            probes: probes(case, field, solution)?,
+        };
+        let fluxes = report.flux_in.0.iter().map(|(_, flux)| flux);
+        let numbers = [&report.integral, &report.error_indicator].into_iter().chain(&report.max_error);
+        if !numbers.chain(fluxes).chain(&report.probes).all(|number| number.is_finite()) {
+            return Err(Error::overflow(&field.name).at(&field.place));
+        }
+        fields.push((field.name.clone(), report));
+    }
+    let mut integrals = Vec::new();
+    for integral in &problem.output.integrals {
+        let values = integrand(case, integral, &outcome.solutions, time)?;
+        diagnostics::of_integrand(case, integral, &outcome.solutions, &values, warnings);
+        integrals.push((integral.name.clone(), integrate(case, integral, &values)?));
+    }
+    Ok(Report {
+        layout: Layout::of(case),
+        time: outcome.steps.map(|_| time),
+        steps: outcome.steps,
+        fields: Named(fields),
+        integrals: Named(integrals),
+        warnings: warnings.messages(),
+        setups: outcome.setups.clone(),
+        seconds: outcome.seconds,
+        probes: case.probes.iter().map(|probe| probe.to_vec()).collect(),
+        out: None,
+    })
+}
+
+fn probes<const D: usize>(case: &Case<D>, field: &Field, solution: &Solution<D>) -> Result<Vec<f64>> {
+    case.probes.iter().map(|&probe| solution.value_at(probe).map_err(case.blame(field))).collect()
+}
+
+/// ∮ diffusion·∂ₙu. A Neumann condition states it, more exactly than the solution gives it back.
+fn flux_in<const D: usize>(case: &Case<D>, field: &Field, solution: &Solution<D>, shape: usize) -> Result<f64> {
+    let Some(condition) = field.conditions.get(shape) else { return Ok(0.0) };
+    let given = |node: &Node<D>| {
+        let values = Variable::values(&node.position, &node.normal, case.end());
+        let neumann = condition.a.value.at(&values) == 0.0;
+        neumann.then(|| node.weight * condition.g.value.at(&values) / condition.b.value.at(&values))
+    };
+    let flux = match case.boundary_rules()?[shape].iter().map(given).sum::<Option<f64>>() {
+        Some(flux) if flux.is_finite() => flux,
+        _ => solution.flux(shape).map_err(case.blame(field))?,
+    };
+    // Adding 0 turns −0 into 0.
+    Ok(field.diffusion.value * flux + 0.0)
+}
+
+fn max_error<const D: usize>(
+    case: &Case<D>,
+    field: &Field,
+    solution: &Solution<D>,
+    peak: f64,
+    warnings: &mut Warnings,
+) -> Result<Option<f64>> {
+    let Some(formula) = &field.exact else { return Ok(None) };
+    let exact = case.sample(formula, &format!("the exact solution of `{}`", field.name), case.end())?;
+    let mut differences = case.points().gather(solution.values());
+    differences.iter_mut().zip(&exact).for_each(|(difference, exact)| *difference -= exact);
+    pieces::remove_free_constants(case, field, &mut differences);
+    if differences.iter().any(|difference| !difference.is_finite()) {
+        return Err(Error::overflow(&field.name).at(&formula.place));
+    }
+    let (error, _) = largest(differences);
+    diagnostics::of_error(field, &exact, error, peak, warnings);
+    Ok(Some(error))
+}

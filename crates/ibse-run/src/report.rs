@@ -1,0 +1,191 @@
+//! The result of a solve, as JSON and as a summary for a person. The names here are the JSON's, and are frozen.
+
+use crate::case::Case;
+use crate::format::{self, duration, number, point, printable};
+use ibse::core::{Setup, Solver};
+use serde::{Serialize, Serializer};
+use std::fmt;
+use std::path::PathBuf;
+
+/// A summary lists this many probes or shapes, and leaves the rest to the JSON.
+const LISTED: usize = 12;
+
+/// A JSON object whose keys are the user's names, in the file's order.
+#[derive(Debug)]
+pub struct Named<T>(pub Vec<(String, T)>);
+
+impl<T: Serialize> Serialize for Named<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+/// The numbers of a solve. It serialises as the command's JSON, and displays as its summary.
+#[derive(Debug, Serialize)]
+pub struct Report {
+    #[serde(flatten)]
+    pub(crate) layout: Layout,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) time: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) steps: Option<usize>,
+    pub(crate) fields: Named<FieldReport>,
+    pub(crate) integrals: Named<f64>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) setups: Vec<SetupUsed>,
+    pub(crate) seconds: Seconds,
+    #[serde(skip)]
+    pub(crate) probes: Vec<Vec<f64>>,
+    #[serde(skip)]
+    pub(crate) out: Option<PathBuf>,
+}
+
+/// The grid and the domain.
+#[derive(Debug, Serialize)]
+pub struct Layout {
+    grid: GridReport,
+    domain: DomainReport,
+}
+
+#[derive(Debug, Serialize)]
+struct GridReport {
+    shape: Vec<usize>,
+    spacing: Vec<f64>,
+    origin: Vec<f64>,
+}
+
+#[derive(Debug, Serialize)]
+struct DomainReport {
+    measure: f64,
+    shapes: Named<ShapeReport>,
+}
+
+#[derive(Debug, Serialize)]
+struct ShapeReport {
+    measure: f64,
+    nodes: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    moved: Option<f64>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct FieldReport {
+    pub min: f64,
+    pub max: f64,
+    pub integral: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_error: Option<f64>,
+    pub error_indicator: f64,
+    pub flux_in: Named<f64>,
+    pub probes: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct SetupUsed {
+    kind: &'static str,
+    loaded: bool,
+}
+
+impl SetupUsed {
+    pub fn of<const D: usize>(solver: &Solver<D>) -> Self {
+        Self { kind: setup_name(solver.setup()), loaded: solver.was_loaded() }
+    }
+}
+
+pub fn setup_name(setup: Setup) -> &'static str {
+    if setup == Setup::Iterative { "iterative" } else { "direct" }
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Seconds {
+    pub setup: f64,
+    pub solve: f64,
+}
+
+impl Layout {
+    pub fn of<const D: usize>(case: &Case<D>) -> Self {
+        let (grid, region) = (case.domain.grid(), case.domain.region());
+        let mut nodes = vec![0; region.shapes().len()];
+        case.domain.nodes().iter().for_each(|node| nodes[node.shape] += 1);
+        let shapes = region.shapes().iter().enumerate().map(|(index, shape)| {
+            let measure = region.boundary_measure(index);
+            (shape.name().to_owned(), ShapeReport { measure, nodes: nodes[index], moved: shape.moved() })
+        });
+        Self {
+            grid: GridReport {
+                shape: grid.shape().into(),
+                spacing: grid.spacing().into(),
+                origin: grid.origin().into(),
+            },
+            domain: DomainReport { measure: region.measure(), shapes: Named(shapes.collect()) },
+        }
+    }
+
+    pub fn summary(&self) -> Vec<String> {
+        let Self { grid, domain } = self;
+        let sides: Vec<String> = grid.shape.iter().map(usize::to_string).collect();
+        let measure = ["length", "area", "volume"][sides.len() - 1];
+        let nodes: usize = domain.shapes.0.iter().map(|(_, shape)| shape.nodes).sum();
+        let mut lines = vec![
+            line("grid", format!("{} points, spacing {}", sides.join(" × "), number(grid.spacing[0], 4))),
+            line("domain", format!("{measure} {}, {nodes} boundary nodes", number(domain.measure, 8))),
+        ];
+        lines.extend(listed(domain.shapes.0.iter().filter_map(|(name, shape)| {
+            Some(line("outline", format!("`{name}` passes within {} of its points", number(shape.moved?, 2))))
+        })));
+        lines
+    }
+}
+
+impl Report {
+    /// The JSON, as in `summary.json`.
+    pub fn to_json(&self) -> String {
+        format::json(self)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut lines = self.layout.summary();
+        if let Some((time, steps)) = self.time.zip(self.steps) {
+            lines.push(line("time", format!("{} after {steps} steps", number(time, 12))));
+        }
+        let mut kinds: Vec<String> = (self.setups.iter())
+            .map(|setup| format!("{}{}", setup.kind, if setup.loaded { ", loaded from the cache" } else { "" }))
+            .collect();
+        kinds.dedup();
+        let kinds = if kinds.is_empty() { String::new() } else { format!(" ({})", kinds.join("; ")) };
+        lines.push(line("set-up", duration(self.seconds.setup) + &kinds));
+        lines.push(line("solve", duration(self.seconds.solve)));
+        lines.extend(self.out.as_ref().map(|out| line("files", out.display().to_string())));
+
+        let entry = |label: &str, value: f64| format!("  {label:<28} {}", number(value, 8));
+        for (name, field) in &self.fields.0 {
+            lines.push(format!("\nfield {name}"));
+            lines.extend([entry("min", field.min), entry("max", field.max), entry("integral", field.integral)]);
+            lines.extend(field.max_error.map(|error| format!("  {:<28} {error:.2e}", "max_error")));
+            let fluxes = field.flux_in.0.iter();
+            lines.extend(listed(fluxes.map(|(shape, flux)| entry(&format!("flux_in through {shape}"), *flux))));
+            let probes = self.probes.iter().zip(&field.probes);
+            lines.extend(listed(probes.map(|(probe, value)| entry(&format!("at {}", point(probe)), *value))));
+        }
+        if !self.integrals.0.is_empty() {
+            lines.push("\nintegrals".to_owned());
+            lines.extend(self.integrals.0.iter().map(|(name, value)| entry(name, *value)));
+        }
+        f.write_str(&printable(&lines.join("\n")))
+    }
+}
+
+pub fn line(label: &str, text: String) -> String {
+    format!("{label:<9}{text}")
+}
+
+fn listed(mut lines: impl Iterator<Item = String>) -> Vec<String> {
+    let mut shown: Vec<String> = lines.by_ref().take(LISTED).collect();
+    match lines.count() {
+        0 => {}
+        more => shown.push(format!("  … and {more} more, in `--json`")),
+    }
+    shown
+}

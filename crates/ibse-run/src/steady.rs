@@ -1,0 +1,96 @@
+//! Steady problems: one solve for each field.
+
+use crate::case::Case;
+use crate::error::Result;
+use crate::options::{Options, Stage};
+use crate::outcome::{Outcome, with_fallback};
+use crate::report::{Seconds, SetupUsed};
+use crate::warnings::Warnings;
+use ibse::core::{Estimate, Setup, Solution, Solver, SolverBuilder};
+use ibse_problem::{Field, Variable};
+use std::time::Instant;
+
+/// The fields that share one set-up, by their places in the problem.
+pub struct Group<const D: usize> {
+    pub fields: Vec<usize>,
+    pub estimate: Estimate,
+    builder: SolverBuilder<D>,
+}
+
+/// Checks the operators and the conditions, and that each set-up fits in memory.
+pub fn plan<const D: usize>(case: &Case<D>, options: &Options) -> Result<Vec<Group<D>>> {
+    let mut distinct: Vec<([u8; 32], SolverBuilder<D>, Vec<usize>)> = Vec::new();
+    for (index, field) in case.problem.fields.iter().enumerate() {
+        let mut builder = Solver::builder(&case.domain)
+            .diffusion(field.diffusion.value)
+            .decay(field.decay.value)
+            .condition(Case::condition(field))
+            .method(case.method())
+            .setup(options.setup);
+        if let Some(folder) = &options.cache {
+            builder = builder.cache(folder);
+        }
+        let fingerprint = builder.fingerprint().map_err(case.blame(field))?;
+        match distinct.iter_mut().find(|(known, ..)| *known == fingerprint) {
+            Some((.., fields)) => fields.push(index),
+            None => distinct.push((fingerprint, builder, vec![index])),
+        }
+    }
+    let group = |(_, builder, fields): (_, SolverBuilder<D>, Vec<usize>)| {
+        let builder = builder.solves(fields.len());
+        let estimate = builder.estimate().map_err(case.blame(&case.problem.fields[fields[0]]))?;
+        Ok(Group { fields, estimate, builder })
+    };
+    distinct.into_iter().map(group).collect()
+}
+
+pub fn run<const D: usize>(
+    case: &Case<D>,
+    groups: &[Group<D>],
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Outcome<D>> {
+    let (fields, mut seconds) = (&case.problem.fields, Seconds::default());
+    let (mut solutions, mut setups) = (Vec::new(), Vec::new());
+    for group in groups {
+        let attempt = |setup: Setup, _: &mut Warnings| {
+            options.check_cancelled()?;
+            let began = Instant::now();
+            let builder = group.builder.clone().setup(setup).progress(options.progress(Stage::Setup));
+            let solver = builder.build().map_err(case.blame(&fields[group.fields[0]]))?;
+            seconds.setup += began.elapsed().as_secs_f64();
+            let began = Instant::now();
+            let solved = group.fields.iter().map(|&index| {
+                options.check_cancelled()?;
+                Ok((index, solve(case, &solver, &fields[index])?))
+            });
+            let solved = solved.collect::<Result<Vec<_>>>();
+            seconds.solve += began.elapsed().as_secs_f64();
+            Ok((solved?, SetupUsed::of(&solver)))
+        };
+        let (solved, setup) =
+            with_fallback(options, case.n, group.estimate.setup == Setup::Iterative, warnings, attempt)?;
+        for (index, solution) in &solved {
+            for warning in solution.warnings() {
+                warnings.of_solver(warning, case.problem, Some(&fields[*index]));
+            }
+        }
+        solutions.extend(solved);
+        setups.push(setup);
+    }
+    solutions.sort_by_key(|&(index, _)| index);
+    let solutions = solutions.into_iter().map(|(_, solution)| solution).collect();
+    Ok(Outcome { solutions, peaks: vec![0.0; fields.len()], steps: None, setups, seconds })
+}
+
+fn solve<const D: usize>(case: &Case<D>, solver: &Solver<D>, field: &Field) -> Result<Solution<D>> {
+    let source = &field.source.value;
+    let mut values = case.points().scatter(&case.points().evaluate(source, 0.0, |_| None), 0.0);
+    if solver.method().k() == 0 {
+        // The plain Immersed Boundary method uses the source on the whole box.
+        let inside = values;
+        values = case.domain.grid().points().map(|point| source.at(Variable::values(&point, &[], 0.0))).collect();
+        case.domain.spans().for_each(|span| values[span.clone()].copy_from_slice(&inside[span]));
+    }
+    solver.solve_sampled(&values, &case.boundary_data(field, 0.0)?).map_err(case.blame(field))
+}
