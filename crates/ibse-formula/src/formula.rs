@@ -2,7 +2,7 @@
 
 use crate::graph::Node;
 use crate::program::Program;
-use crate::{Error, Hoisted, Input, Scope, Scratch};
+use crate::{Enclosure, Error, Hoisted, Input, Scope, Scratch};
 
 /// A compiled formula: constants are folded, repeated parts are shared and small whole powers are products.
 ///
@@ -44,6 +44,29 @@ impl<V: Copy + PartialEq> Formula<V> {
     /// `input` is called many times and should be a plain look-up. Past the end of a slice the result is NaN.
     pub fn evaluate<'a>(&self, input: impl Fn(V) -> Input<'a>, out: &mut [f64], scratch: &mut Scratch) {
         self.program.evaluate(|index| input(self.variables[index]), out, scratch);
+    }
+
+    /// Bounds its values over a box, and says whether it is surely smooth there. `range` gives the two ends for each
+    /// variable; one that is fixed has equal ends.
+    ///
+    /// This does not allocate, unless the formula keeps more than 256 values at once.
+    ///
+    /// ```
+    /// # use ibse_formula::{Formula, Scope};
+    /// let pulse = Formula::parse("5*(abs(t - 0.3) < 1e-9)", Scope::new().variable("t", ()))?;
+    /// let [around, after] = [[0.0, 0.5], [0.5, 1.0]].map(|times| pulse.enclose(|()| times));
+    /// assert_eq!((around.range(), around.is_smooth()), ([0.0, 5.0], false));
+    /// assert_eq!((after.range(), after.is_smooth()), ([0.0, 0.0], true));
+    /// # Ok::<(), ibse_formula::Error>(())
+    /// ```
+    pub fn enclose(&self, range: impl Fn(V) -> [f64; 2]) -> Enclosure {
+        self.program.enclose(|index| range(self.variables[index]))
+    }
+
+    /// Whether all its operations are smooth for all numbers. If not, it has a comparison, `abs`, `sign`, `min`, `max`,
+    /// or something with a pole or a branch point, and [`enclose`](Self::enclose) tells where that matters.
+    pub fn is_smooth(&self) -> bool {
+        self.program.is_smooth()
     }
 
     /// Tabulates the parts that depend only on variables that never change, such as coordinates.

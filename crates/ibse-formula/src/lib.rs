@@ -1,4 +1,4 @@
-//! The formula language of ibse problem files: parsed once, then evaluated at a point or over slices.
+//! The formula language of ibse problem files: parsed once, then evaluated at a point, over slices or over a box.
 //!
 //! Formulas have `+ - * / ^` (`**` too; `-x^2` is −(x²) and `2^3^2` is 512), the comparisons `< <= > >= == !=`, which
 //! give 0 or 1, the numbers `pi` and `e`, and the functions `sin cos tan asin acos atan atan2 sinh cosh tanh exp log
@@ -25,6 +25,7 @@
 //! ```
 
 mod blocks;
+mod enclosure;
 mod error;
 mod formula;
 mod graph;
@@ -36,6 +37,7 @@ mod program;
 mod scope;
 
 pub use blocks::{Input, Scratch};
+pub use enclosure::Enclosure;
 pub use error::{Error, ErrorKind};
 pub use formula::Formula;
 pub use hoist::Hoisted;
