@@ -1,7 +1,7 @@
 //! Why a file was refused, and where.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::{Place, Result};
 
@@ -44,7 +44,7 @@ impl std::error::Error for Error {}
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A file could not be read.
-    #[error("cannot read `{}`: {source}", .path.display())]
+    #[error("cannot read `{}`: {source}", shown(.path))]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -148,6 +148,12 @@ pub(crate) fn at_most(limit: usize, what: &str, found: usize) -> Result<()> {
 /// Text from a file, cut to a length that suits a message.
 pub(crate) fn shortened(text: &str) -> String {
     text.char_indices().nth(80).map_or_else(|| text.to_owned(), |(cut, _)| format!("{}…", &text[..cut]))
+}
+
+/// A path on one line, with a control character as the escape that made it.
+fn shown(path: &Path) -> String {
+    let show = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    path.to_string_lossy().chars().map(show).collect()
 }
 
 fn remedy(suggestion: &Option<String>, known: &[String]) -> String {

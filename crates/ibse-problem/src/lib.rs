@@ -31,6 +31,7 @@ mod error;
 mod field;
 mod geometry;
 pub mod limits;
+mod missing;
 mod outline;
 mod place;
 mod problem;

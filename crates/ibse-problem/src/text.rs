@@ -6,6 +6,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::at_most;
+use crate::missing::unreadable;
 use crate::{ErrorKind, Place, Result};
 
 pub(crate) struct Text {
@@ -19,7 +20,7 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|source| ErrorKind::Io { path: path.to_owned(), source }.nowhere())?;
+        .map_err(|source| unreadable(path, source))?;
     Ok(bytes)
 }
 

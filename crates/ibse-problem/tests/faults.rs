@@ -166,3 +166,34 @@ fn absurd_files_are_refused_with_short_messages() {
     }
     assert!(matches!(Problem::parse("", "a.toml", &[]).unwrap_err().kind(), ErrorKind::Missing { .. }));
 }
+
+#[test]
+fn a_path_that_cannot_be_read_gets_a_likely_remedy() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    std::fs::create_dir(at("results")).unwrap();
+    for name in ["plate.toml", "results.toml", "notes.toml.txt", "results/new.csv"] {
+        std::fs::write(at(name), "").unwrap();
+    }
+    let message = |name: &str| Problem::read(at(name), &[]).unwrap_err().to_string();
+    let meant = [
+        ("plate", "plate.toml"),
+        ("results", "results.toml"),
+        ("palte.toml", "plate.toml"),
+        ("notes.toml", "notes.toml.txt"),
+    ];
+    for (typed, meant) in meant {
+        assert!(message(typed).ends_with(&format!("did you mean `{}`?", at(meant).display())), "{}", message(typed));
+    }
+    assert!(!message("unrelated.toml").contains("did you mean"));
+    if !cfg!(windows) {
+        assert!(message("results\\new.csv").ends_with("results/new.csv`?"));
+        assert!(message("other\\a.toml").contains("write paths with `/`"));
+    }
+    // TOML takes these backslashes for escapes, and finds no fault.
+    for path in [r"results\new.csv", r"results\table.csv"] {
+        let text = format!("{STEADY}shapes.b.points = \"{path}\"");
+        let message = Problem::parse(text, at("a.toml"), &[]).unwrap_err().kind().to_string();
+        assert!(message.contains(path) && message.contains("write paths with `/`, or in single quotes"), "{message}");
+    }
+}

@@ -119,6 +119,56 @@ fn fortran_exponents_and_typeset_signs() {
 }
 
 #[test]
+fn brackets_round_every_point_and_one_unit_after_every_number() {
+    let [bracketed, with_units] =
+        [&include_bytes!("data/brackets.csv")[..], include_bytes!("data/unit-suffix.csv")].map(read);
+    assert_eq!((bracketed.len(), bracketed[1], &bracketed), (25, [1.0983, 0.282], &with_units));
+    #[rustfmt::skip]
+    let patterns = [
+        "(X, Y)", "(X,Y),", " [X, Y],", "{X, Y}", "(X Y)", "(X, Y, 0)", "(X, Y) # a (b)", "(Xmm, Ymm)", "\"(X, Y)\"",
+        "Xmm Ymm", "X mm,Y mm", "X m\tY m", "I,Xin,Yin", "\"X\u{a0}µm\",\"Y\u{a0}µm\"", "Xpx,Ypx,0px",
+    ];
+    for pattern in patterns {
+        assert_same("", pattern, ".");
+        assert_same("Part 7 (top)\n", pattern, ".");
+    }
+    assert_same("", "(X; Y)", ",");
+    assert_same("y;x\n", "Y cm;X cm", ",");
+    assert_same("(y, x)\n", "(Y, X)", ".");
+    let list = rows("[X, Y],", ".", &POINTS);
+    for text in [format!("[\n{list}]\n"), format!("[{}]", list.trim_end_matches([',', '\n']))] {
+        assert_eq!(read(text), POINTS);
+    }
+}
+
+#[test]
+fn a_slip_is_named_whether_it_is_on_one_row_or_all() {
+    let clean = rows("X,Y", ".", &POINTS);
+    for (pattern, cause) in [
+        ("“X”,“Y”", "curly quote"),
+        ("X,‘Y’", "curly quote"),
+        ("X,#DIV/0!", "`#DIV/0!` is a spreadsheet's error"),
+        ("#REF!", "`#REF!` is a spreadsheet's error"),
+        ("#WERT!,#WERT!", "`#WERT!` is a spreadsheet's error"),
+        ("Err:502,Err:502", "`Err:502` is a spreadsheet's error"),
+        ("(X),(Y)", "bracket `(`"),
+        ("X%,Y%", "ends in `%`"),
+        ("Xkg,Ykg", "ends in `kg`"),
+    ] {
+        let row = pattern.replace('X', "1.5").replace('Y', "0.75") + "\n";
+        assert_refused(&format!("{row}{clean}"), 1, cause);
+        assert_refused(&format!("{clean}{row}{clean}"), 7, cause);
+        assert_refused(&row.repeat(6), 6, cause);
+    }
+    let [metric, bracketed] = ["Xmm,Ymm", "(X, Y)"].map(|pattern| rows(pattern, ".", &POINTS));
+    assert_refused(&format!("{metric}1.5mm,0.2cm\n"), 7, "`0.2cm` ends in `cm`");
+    assert_refused(&format!("1.5cm,0.2cm\n{metric}"), 1, "`1.5cm` ends in `cm`");
+    assert_refused(&format!("{bracketed}(1.5, 0.2"), 7, "bracket `(`");
+    assert_refused(&format!("{clean}(1.5, 0.2)\n"), 7, "bracket `(`");
+    assert_refused("[[0, 0], [1, 0], [0, 1]]", 1, "one point on each line");
+}
+
+#[test]
 fn both_airfoil_layouts_give_one_outline() {
     let selig = read("NACA 0012\n1.0 0.001\n0.5 0.05\n0.1 0.04\n0.0 0.0\n0.3 -0.06\n1.0 -0.001\n");
     let lednicer = "NACA 0012\n 4. 3.\n\n0.0 0.0\n0.1 0.04\n0.5 0.05\n1.0 0.001\n\n0.0 0.0\n0.3 -0.06\n1.0 -0.001\n";

@@ -77,6 +77,18 @@ fn following_the_advice_for_corners_gives_a_good_answer_and_no_warning() {
 }
 
 #[test]
+fn a_warning_of_the_reader_comes_before_the_fault_that_it_explains() {
+    // Most of a figure of eight, which crosses itself.
+    let arc: Vec<_> = (0..=50).map(|i| 0.1 * f64::from(i)).map(|s| [s.cos(), (2.0 * s).sin() / 2.0]).collect();
+    let desk = Desk::new(&DISK.replace("circle = { radius = 1 }", &format!("points = {arc:?}")));
+    for command in ["solve", "check", "converge"] {
+        let message = desk.fails(&format!("{command} p.toml"), 2, &["error: "]);
+        assert!(message.starts_with("warning: `disk` has a gap"), "{message}");
+    }
+    desk.fails("solve p", 2, &["did you mean `p.toml`?"]);
+}
+
+#[test]
 fn a_closed_pipe_is_no_fault() {
     let desk = Desk::new(DISK);
     let (reader, writer) = std::io::pipe().unwrap();

@@ -77,7 +77,7 @@ fn common_width(table: &Table) -> Result<usize> {
         None => Ok(width),
         Some((row, cells)) => {
             let counts = format!("the other rows have {width} cells, and this one has {}", cells.len());
-            Err(table.fault(row, counts + "; correct it, or start it with `#` if it is not a point"))
+            Err(table.damaged(row, row.data, counts + "; correct it, or start it with `#` if it is not a point"))
         }
     }
 }
@@ -104,7 +104,10 @@ fn unnamed(table: &Table, width: usize) -> Result<[usize; 2]> {
         "it is unclear which of these {width} columns are x and y, since the others are not just an index and a \
          constant z; name them in a header such as `id,x,y`. With decimal commas, separate columns by `;`"
     );
-    Err(table.fault(&damaged.unwrap_or(&table.body[0]).0, message))
+    Err(match damaged {
+        Some((row, _)) => table.damaged(row, row.data, message),
+        None => table.fault(&table.body[0].0, message),
+    })
 }
 
 fn is_label(table: &Table, column: usize) -> bool {

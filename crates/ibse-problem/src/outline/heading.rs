@@ -2,6 +2,7 @@
 
 use super::Table;
 use super::cells::{Separator, count_numbers, number};
+use super::damage::is_error_value;
 use super::rows::Row;
 use crate::Result;
 
@@ -18,8 +19,9 @@ pub(super) fn is_point(cells: &[&str]) -> bool {
 /// Refuses a line of the heading that may have been meant as a point.
 pub(super) fn check(table: &Table, columns: [usize; 2]) -> Result<()> {
     match table.heading.iter().find(|row| resembles_point(table, row, columns)) {
-        Some(row) => Err(table.fault(
+        Some(row) => Err(table.damaged(
             row,
+            row.data,
             "this line is neither a point like those below nor clearly a title; correct it, or start it with `#`",
         )),
         None => Ok(()),
@@ -39,7 +41,10 @@ fn resembles_point(table: &Table, row: &Row, columns: [usize; 2]) -> bool {
     let is_numeric = |word: &&str| {
         let lettered = word.contains(|c: char| c.is_alphabetic() && !"eEdD".contains(c));
         let digits = word.contains(|c: char| c.is_ascii_digit()) && !word.starts_with(char::is_alphabetic);
-        (digits && !lettered) || word.starts_with('#') || NOT_NUMBERS.contains(&word.to_lowercase().as_str())
+        (digits && !lettered)
+            || word.starts_with('#')
+            || is_error_value(word)
+            || NOT_NUMBERS.contains(&word.to_lowercase().as_str())
     };
     if !words.is_empty() && words.iter().take(2).all(is_numeric) {
         return true;

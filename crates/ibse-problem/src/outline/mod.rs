@@ -2,9 +2,13 @@
 //!
 //! A file is split into rows, a separator is chosen, the lines above the numbers are set aside, the columns of x and y
 //! are found, and an airfoil in two halves is joined. Every row below the heading becomes a point or an error.
+//! A file that fails is read once more without the brackets or the unit that decorate its points.
 
 mod cells;
 mod columns;
+mod damage;
+mod decoration;
+pub(crate) mod gap;
 mod heading;
 mod layout;
 mod rows;
@@ -35,9 +39,15 @@ impl Outline {
     /// As [`read`](Self::read), given the file's contents. `path` is for messages.
     pub fn parse(contents: impl AsRef<[u8]>, path: impl AsRef<Path>) -> Result<Self> {
         let whole = text::decode(contents.as_ref(), path.as_ref(), limits::OUTLINE_BYTES)?.whole;
-        let (rows, declared) = rows::split(&whole)?;
-        let separator = declared.unwrap_or_else(|| Separator::detect(&rows));
-        let table = Table::new(&whole, &rows, separator)?;
+        let (rows, declared) = rows::split(whole.text(), &whole)?;
+        Self::from_rows(&whole, &rows, declared).or_else(|error| {
+            let plain = decoration::remove(whole.text(), &rows).ok_or(error)?;
+            Self::from_rows(&whole, &rows::split(&plain, &whole)?.0, declared)
+        })
+    }
+
+    fn from_rows(whole: &Place, rows: &[Row], declared: Option<Separator>) -> Result<Self> {
+        let table = Table::new(whole, rows, declared.unwrap_or_else(|| Separator::detect(rows)))?;
         at_most(limits::POINTS, "points", table.body.len()).map_err(|error| error.or_at(&whole.at(0..0)))?;
 
         let mut warnings = Vec::new();
@@ -74,14 +84,21 @@ impl<'a> Table<'a> {
                 "an outline needs at least 3 points, and this file has {}; write one on each line, as in `0.5, 1.25`",
                 table.body.len()
             );
-            let place = rows.iter().rfind(|row| !row.data.is_empty()).map_or(whole.at(0..0), |row| row.place(whole));
-            return Err(ErrorKind::Outline(message).at(&place));
+            let Some(last) = rows.iter().rfind(|row| !row.data.is_empty()) else {
+                return Err(ErrorKind::Outline(message).at(&whole.at(0..0)));
+            };
+            return Err(table.damaged(last, last.data, message));
         }
         Ok(table)
     }
 
     fn fault(&self, row: &Row, message: impl Into<String>) -> Error {
         ErrorKind::Outline(message.into()).at(&row.place(self.whole))
+    }
+
+    /// A fault that names the slip in `text`, which is part of the row, or else says `otherwise`.
+    fn damaged(&self, row: &Row, text: &str, otherwise: impl Into<String>) -> Error {
+        self.fault(row, damage::diagnose(text).unwrap_or_else(|| otherwise.into()))
     }
 
     /// Every row has this column, once [`columns::find`] has compared their lengths.
@@ -95,7 +112,11 @@ impl<'a> Table<'a> {
                 cells::number(cell).ok_or_else(|| {
                     let what =
                         if cell.is_empty() { "an empty cell".to_owned() } else { format!("`{}`", shortened(cell)) };
-                    self.fault(row, format!("{what} is not a finite number; correct it, or start the line with `#`"))
+                    self.damaged(
+                        row,
+                        cell,
+                        format!("{what} is not a finite number; correct it, or start the line with `#`"),
+                    )
                 })
             };
             Ok([coordinate(cells[columns[0]])?, coordinate(cells[columns[1]])?])

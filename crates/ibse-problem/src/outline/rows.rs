@@ -7,7 +7,7 @@ use crate::{Place, Result, limits};
 #[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
     /// Where the line starts in the file.
-    start: usize,
+    pub start: usize,
     pub line: &'a str,
     /// The line without its comment; empty if it is all comment.
     pub data: &'a str,
@@ -22,12 +22,12 @@ impl Row<'_> {
 /// Lines of title, and of comment among which a header is looked for.
 const HEADING_LINES: usize = 1000;
 
-/// The rows that are not empty, and the separator if the file declares it.
-pub(super) fn split(whole: &Place) -> Result<(Vec<Row<'_>>, Option<Separator>)> {
+/// The rows of `text` that are not empty, and the separator if it declares one. Its lines lie where those of `whole` do.
+pub(super) fn split<'a>(text: &'a str, whole: &Place) -> Result<(Vec<Row<'a>>, Option<Separator>)> {
     let (mut rows, mut declared) = (Vec::new(), None);
     let (mut next, mut comments) = (0, 0);
     let is_padding = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"');
-    for line in whole.text().split('\n') {
+    for line in text.split('\n') {
         let mut row = Row { start: next, line, data: without_comment(line) };
         next += line.len() + 1;
         if line.chars().all(is_padding) {
@@ -72,7 +72,7 @@ fn without_comment(line: &str) -> &str {
 }
 
 /// Whether a `#` begins a spreadsheet's `#N/A`, `#DIV/0!` or `#####`, which stands where a coordinate should be.
-fn is_error(after_hash: &str) -> bool {
+pub(super) fn is_error(after_hash: &str) -> bool {
     let word = after_hash.split(|c: char| c.is_whitespace() || ",;|\"".contains(c)).next().unwrap_or("");
     let shouted =
         word.ends_with(['!', '?']) && word.starts_with(char::is_uppercase) && !word.contains(char::is_lowercase);

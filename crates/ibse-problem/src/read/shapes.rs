@@ -8,6 +8,7 @@ use ibse_geom::Side;
 use super::names::Names;
 use super::value::{Table, Value};
 use crate::error::at_most;
+use crate::outline::gap;
 use crate::shape::Kind;
 use crate::{ErrorKind, Located, Outline, Result, Shape, limits};
 
@@ -68,7 +69,10 @@ impl Reader<'_> {
         let kind = match (description.name, table.get("smooth")) {
             ("points", smooth) => {
                 let smooth = smooth.map(|smooth| smooth.not_negative(self.numbers)).transpose()?;
-                Kind::Outline { points: self.points(description)?, smooth: smooth.filter(|&length| length > 0.0) }
+                let (points, smooth) = (self.points(description)?, smooth.filter(|&length| length > 0.0));
+                let gap = gap::find(&points, smooth.is_some()).map(|gap| format!("`{}` {gap}", value.name));
+                self.warnings.extend(gap.map(|message| description.place.holding(message)));
+                Kind::Outline { points, smooth }
             }
             (_, Some(smooth)) => return Err(smooth.invalid_key("applies only to `points`; remove it")),
             _ => self.kind(description)?,
