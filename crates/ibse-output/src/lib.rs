@@ -3,7 +3,7 @@
 //! | To write | Use |
 //! |---|---|
 //! | A field for NumPy | [`write_npy`], [`read_npy`] |
-//! | Fields for ParaView, and a series of them | [`write_vti`], [`read_vti`], [`write_pvd`] |
+//! | Fields for ParaView, and a series of them | [`ImageData`], [`write_vti`], [`read_vti`], [`write_pvd`] |
 //! | Columns of numbers | [`Table`] |
 //! | A picture of a field, still or moving | [`Scene`], [`Animation`] |
 //! | A line plot | [`Plot`] |
@@ -32,8 +32,9 @@
 //! # Ok::<(), ibse_output::Error>(())
 //! ```
 //!
-//! Text is set in DejaVu Sans, which is compiled in. Its licence (Bitstream Vera's) asks that its notice go with any
-//! binary you distribute. It covers Latin, Greek, Cyrillic and mathematics; a character it lacks is drawn as a box.
+//! Text is set in DejaVu Sans, which covers Latin, Greek, Cyrillic and mathematics, and otherwise in GNU Unifont, which
+//! covers the rest of Unicode. Letters are set one by one from left to right. Both fonts are compiled in, and their
+//! licences (Bitstream Vera's and the SIL Open Font License) ask that their notices go with any binary you distribute.
 
 mod atomic;
 mod draw;
@@ -55,4 +56,4 @@ pub use names::file_stems;
 pub use npy::{read_npy, write_npy};
 pub use plot::{Plot, Series};
 pub use table::Table;
-pub use vtk::{read_vti, write_pvd, write_vti};
+pub use vtk::{ImageData, read_vti, write_pvd, write_vti};

@@ -1,5 +1,6 @@
 //! Columns of numbers as CSV: one line of names, then rows whose digits read back to the same bits.
 
+use std::io::Write;
 use std::path::Path;
 
 use crate::atomic::write_with;
@@ -31,18 +32,14 @@ pub struct Table {
 impl Table {
     /// An empty table with these columns.
     ///
-    /// A name that a spreadsheet would run as a formula gets a leading `'`, control characters are written as escapes,
-    /// and a repeated name is numbered.
+    /// A name that a spreadsheet would run as a formula gets a leading `'`, and so does any such part of it after a `;`.
+    /// Control characters are written as escapes, and a repeated name is numbered.
     ///
     /// # Errors
     /// If there are no columns.
     pub fn new(columns: &[impl AsRef<str>]) -> Result<Self, Error> {
         require(!columns.is_empty(), "a table must have at least one column")?;
-        let clean = |name: &str| {
-            let name = printable(name);
-            if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name }
-        };
-        Ok(Self { header: distinct(columns, &[], clean, str::to_owned), values: Vec::new() })
+        Ok(Self { header: distinct(columns, &[], inert, str::to_owned), values: Vec::new() })
     }
 
     /// The table saved at `path`, up to the first row whose first column exceeds `time`.
@@ -59,7 +56,10 @@ impl Table {
         }
         let malformed = |error: csv::Error| Error::format(path, error.to_string());
         let mut reader = csv::Reader::from_reader(&bytes[..]);
-        if *reader.headers().map_err(malformed)? != table.header {
+        // The names may have been saved with fewer of their parts marked as text.
+        let unmarked = |name: &str| name.replace('\'', "");
+        if !reader.headers().map_err(malformed)?.iter().map(unmarked).eq(table.header.iter().map(|name| unmarked(name)))
+        {
             return Err(Error::format(path, format!("its columns are not {:?}", table.header)));
         }
         for (index, record) in reader.records().enumerate() {
@@ -94,12 +94,32 @@ impl Table {
     /// If the file cannot be written.
     pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         write_with(path.as_ref(), |file| {
-            let mut writer = csv::Writer::from_writer(file);
-            writer.write_record(&self.header)?;
+            writeln!(file, "{}", self.header.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(","))?;
             for row in self.rows() {
-                writer.write_record(row.iter().map(|value| format!("{value:?}")))?;
+                writeln!(file, "{}", row.iter().map(|value| format!("{value:?}")).collect::<Vec<_>>().join(","))?;
             }
-            writer.flush()
+            Ok(())
         })
+    }
+}
+
+/// Where `;` separates cells, a spreadsheet splits a name there even within quotes, since those do not start its cell.
+fn inert(name: &str) -> String {
+    let part = |part: &str| {
+        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        if start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) {
+            format!("'{part}")
+        } else {
+            part.to_owned()
+        }
+    };
+    printable(name).split(';').map(part).collect::<Vec<_>>().join(";")
+}
+
+fn quoted(name: &str) -> String {
+    if name.is_empty() || name.contains([',', ';', '"']) {
+        format!("\"{}\"", name.replace('"', "\"\""))
+    } else {
+        name.to_owned()
     }
 }

@@ -88,6 +88,24 @@ fn csv_names_stay_text_and_damage_is_refused() {
 }
 
 #[test]
+fn no_cell_is_a_formula_whichever_mark_separates_cells() {
+    let directory = tempdir().unwrap();
+    let path = directory.path().join("history.csv");
+    let columns = ["t", "x;=1+1;", "a; @b", "c;\"+1\"", "d,-1", "e\t=1", "＝1", "a - b"];
+    Table::new(&columns).unwrap().write_csv(&path).unwrap();
+    let text = fs::read_to_string(&path).unwrap();
+    assert!(text.starts_with("t,\"x;'=1+1;\",") && text.ends_with(",a - b\n"), "{text}");
+    for separator in [b',', b';', b'\t'] {
+        let mut reader = csv::ReaderBuilder::new().delimiter(separator).from_reader(text.as_bytes());
+        let cells = reader.headers().unwrap();
+        assert!(cells.iter().all(|cell| !cell.trim_start().starts_with(['=', '+', '-', '@', '＝'])), "{cells:?}");
+    }
+    // As release 0.1.0 wrote it.
+    fs::write(&path, "t,x;=1+1;\n0.0,1.0\n").unwrap();
+    assert_eq!(Table::resume(&path, &columns[..2], 1.0).unwrap().rows().len(), 1);
+}
+
+#[test]
 fn writes_replace_whole_files_and_leave_nothing_else() {
     let directory = tempdir().unwrap();
     let [path, plain, blocked] = ["a", "plain", "blocked"].map(|name| directory.path().join(name));

@@ -1,5 +1,6 @@
 //! Pictures, decoded and measured.
 
+use std::collections::HashSet;
 use std::f64::consts::{PI, TAU};
 use std::fs::{self, File};
 use std::io::BufReader;
@@ -136,6 +137,24 @@ fn a_power_law_is_straight_on_logarithmic_axes_and_breaks_at_a_zero() {
     assert_eq!(panels.coloured(panels.width).len(), 3 * image.coloured(image.width).len());
 }
 
+#[test]
+fn names_in_any_script_have_their_own_glyphs() {
+    let picture = |title: &str| Image::of(|path| Plot::new(title).write_png(path));
+    let titles = ["", "温", "度", "온", "ん", "त", "ท", "θ"];
+    let pictures: HashSet<_> = titles.iter().map(|title| picture(title).pixels).collect();
+    assert_eq!(pictures.len(), titles.len());
+
+    // 一 is one level stroke and 丨 one upright, each about as long as the letters are high.
+    let blank = picture("");
+    for (title, long) in [("一", 0), ("丨", 1)] {
+        let pixels = picture(title).pixels;
+        let inked =
+            || (0..pixels.len()).filter(|&k| pixels[k] != blank.pixels[k]).map(|k| [k % blank.width, k / blank.width]);
+        let sides = [0, 1].map(|axis| inked().map(|p| p[axis]).collect::<HashSet<_>>().len());
+        assert!((17..=22).contains(&sides[long]) && sides[1 - long] <= 3, "{sides:?}");
+    }
+}
+
 fn extreme() -> impl Strategy<Value = f64> {
     let ends = [0.0, 5e-324, 1e-300, 1e300, f64::MAX, f64::MIN, f64::NAN, f64::INFINITY, 300.0, 300.0 + 1e-9];
     prop_oneof![select(ends.to_vec()), -3.0..3.0]
@@ -160,7 +179,22 @@ proptest! {
         let mask: Vec<bool> = values.iter().map(|value| !value.is_nan()).collect();
         let points: Vec<f64> = (0..12).map(|i| origin + cloud[i] * spacing[i % shape.len()]).collect();
         let scene = Scene::new(&grid, &mask, &points, &cloud).unwrap();
-        prop_assert!((400..2400).contains(&Image::of(|path| scene.write_png(path, &title, &values)).width));
+        let draw = |title: &str, values: &[f64]| Image::of(|path| scene.write_png(path, title, values));
+        let image = draw(&title, &values);
+        prop_assert!((400..2400).contains(&image.width));
+
+        // What is outside the domain leaves no mark, and a title marks only the strip at the top.
+        let other: Vec<f64> = values.iter().map(|&value| if value.is_nan() { 7.0 } else { value }).collect();
+        let (retitled, strip) = (draw(&format!("u{title}"), &other), 50 * image.width);
+        prop_assert!(retitled.pixels[strip..] == image.pixels[strip..] && retitled.pixels != image.pixels);
+
+        // With no boundary to cut it, a finite value shows in colour.
+        let whole = Scene::new(&grid, &vec![true; mask.len()], &[], &[]).unwrap();
+        let [given, missing] = [values, vec![f64::NAN; mask.len()]]
+            .map(|values| Image::of(|path| whole.write_png(path, "", &values)));
+        if pattern.iter().all(|value| value.is_finite()) {
+            prop_assert!(given.coloured(given.width * 3 / 4).len() > missing.coloured(missing.width * 3 / 4).len());
+        }
     }
 
     #[test]
@@ -170,8 +204,13 @@ proptest! {
         slope in extreme(),
         label in "(?s).{0,90}",
     ) {
+        let fits = |value: f64, scale| value.is_finite() && (scale == Scale::Linear || value > 0.0);
+        let shown = points.iter().any(|&(x, y)| fits(x, scales[0]) && fits(y, scales[1]));
         let series = Series::new(&label, points).markers().dashed().reference_slope(slope);
         let plot = Plot::new(&label).x_axis(&label, scales[0]).y_axis(&label, scales[1]).series(series);
-        prop_assert!((640..1200).contains(&Image::of(|path| plot.write_png(path)).width));
+        let image = Image::of(|path| plot.write_png(path));
+        prop_assert!((640..1200).contains(&image.width));
+        // The frame has a marker in it exactly when the axes can show some point. The legend is below the frame.
+        prop_assert_eq!(image.coloured(image.width).iter().any(|(p, _)| p[1] < 500.0), shown);
     }
 }

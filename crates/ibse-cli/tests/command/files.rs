@@ -16,12 +16,11 @@ fn the_array_is_indexed_by_x_then_y_and_is_nan_outside() {
     let desk = Desk::new(&DISK.replace("= 4\n", "= 0\n").replace("dirichlet = 0", "dirichlet = 'x + 2*y'"));
     let report = desk.json("solve p.toml --out out");
     assert_eq!(serde_json::from_str::<Value>(&desk.read("out/summary.json")).unwrap(), report);
-    let grid = ibse_output::Grid::new(&[48, 48], &[0.0; 2], &[1.0; 2]).unwrap();
+    let [origin, spacing] =
+        ["origin", "spacing"].map(|key| [0, 1].map(|axis| report["grid"][key][axis].as_f64().unwrap()));
+    let grid = ibse_output::Grid::new(&[48, 48], &origin, &spacing).unwrap();
     let values = ibse_output::read_npy(desk.path("out/u.npy"), &grid).unwrap();
-    let coordinate = |axis: usize, index: usize| {
-        report["grid"]["origin"][axis].as_f64().unwrap()
-            + index as f64 * report["grid"]["spacing"][axis].as_f64().unwrap()
-    };
+    let coordinate = |axis: usize, index: usize| origin[axis] + index as f64 * spacing[axis];
     for (index, value) in values.iter().enumerate() {
         let (x, y) = (coordinate(0, index / 48), coordinate(1, index % 48));
         assert!(if x.hypot(y) < 1.0 - 1e-12 { (value - x - 2.0 * y).abs() < 1e-3 } else { value.is_nan() });
@@ -56,6 +55,51 @@ fn a_new_run_removes_the_last_one_and_nothing_else() {
     desk.write("p.toml", DISK.replace("dirichlet", "neumann").replace("fields.u", "fields.v"));
     desk.fails("solve p.toml --out out", 2, &["must sum to zero"]);
     assert_eq!(desk.files("out").into_keys().collect::<Vec<_>>(), [".ibse.files", "frames/mine.vti", "notes.png"]);
+}
+
+#[test]
+fn only_what_a_run_provably_wrote_is_removed() {
+    let desk = Desk::new(&DISK.replace("dirichlet", "neumann"));
+    fs::create_dir_all(desk.path("out/frames")).unwrap();
+    let mut mine = vec![".ibse-backup", ".ibse-a1B2c3.tmp", "frames/.ibse-config", "frames/frame-000077.vti", "u.png"];
+    mine.iter().for_each(|name| desk.write(&format!("out/{name}"), "mine"));
+    // This run fails before it writes its own u.png.
+    desk.fails("solve p.toml --out out", 2, &["must sum to zero"]);
+    desk.write("p.toml", DISK.replace("fields.u", "fields.v") + "initial = 0\n[time]\nend = 1\nsteps = 8");
+    desk.json("solve p.toml --out out");
+    for edited in ["history.csv", "v.png", "frames/frame-000001.vti"] {
+        desk.write(&format!("out/{edited}"), "mine");
+        mine.push(edited);
+    }
+    desk.write("out/.ibse.files", desk.read("out/.ibse.files") + "../p.toml\nframes/../u.png\nu.png");
+    // What a kill in the middle of a write leaves.
+    for name in ["out/a", "out/frames/a"] {
+        std::mem::forget(ibse_file::Draft::create(desk.path(name)).unwrap());
+    }
+    desk.write("p.toml", DISK.replace("fields.u", "fields.w"));
+    desk.json("solve p.toml --out out");
+    mine.extend([".ibse.files", "solution.vti", "summary.json", "w.npy", "w.png"]);
+    mine.sort_unstable();
+    assert_eq!(desk.files("out").into_keys().collect::<Vec<_>>(), mine);
+    assert!(desk.path("p.toml").exists());
+}
+
+#[test]
+fn a_domain_across_the_edge_of_its_box_is_whole_in_the_frames() {
+    let boxed = DISK.replace("grid.n = 48", "grid = { n = 48, x = [0, 3], y = [0, 3] }");
+    let desk = Desk::new(&(boxed + "initial = '1 - x^2 - y^2'\n[time]\nend = 1\nsteps = 8"));
+    desk.json("solve p.toml --out out");
+    for file in ["out/solution.vti", "out/frames/frame-000000.vti"] {
+        let text = desk.read(file);
+        let origin = text.split("Origin=\"").nth(1).unwrap().split(' ').take(2).map(|x| x.parse::<f64>().unwrap());
+        assert!(origin.map(|x| (x + 1.5).abs()).all(|miss| miss < 0.1) && text.contains("vtkGhostType"));
+    }
+    // The new probe is read from the old frame.
+    desk.write("p.toml", desk.read("p.toml") + "\n[output]\nprobes = [[-0.5, -0.1]]");
+    desk.json("solve p.toml --out out --resume");
+    let history = desk.read("out/history.csv");
+    let probe: f64 = history.lines().nth(1).unwrap().rsplit(',').next().unwrap().parse().unwrap();
+    assert!((probe - 0.74).abs() < 1e-4, "{history}");
 }
 
 #[test]

@@ -19,14 +19,15 @@ initial = 0
 source = 'u'
 ";
 
-/// Asserts that two folders hold the same files, byte for byte, but for the journal and the timings.
+/// Asserts that two folders hold the same files, byte for byte, but for the timings.
 #[track_caller]
 fn assert_same(desk: &Desk, folders: [&str; 2]) {
     let [a, b] = folders.map(|folder| {
         let mut files = desk.files(folder);
         let mut summary: Value = serde_json::from_slice(&files.remove("summary.json").unwrap()).unwrap();
         summary["seconds"].take();
-        files.remove("journal.txt");
+        let manifest = String::from_utf8(files.remove(".ibse.files").unwrap()).unwrap();
+        summary["manifest"] = manifest.lines().filter(|line| !line.starts_with("summary.json")).collect();
         (summary, files)
     });
     assert_eq!(a.0, b.0);
@@ -46,6 +47,16 @@ fn a_run_resumed_to_later_ends_is_the_unbroken_one() {
         desk.json(&format!("solve p.toml --out parts --resume --set T={end}"));
     }
     assert_same(&desk, ["whole", "parts"]);
+}
+
+#[test]
+fn the_journal_has_one_line_for_each_frame() {
+    let desk = Desk::new(WAVE);
+    desk.json("solve p.toml --out out --set T=0.17");
+    for (end, frames) in [(0.17, 3), (0.2, 3), (0.2, 3), (0.25, 4)] {
+        desk.json(&format!("solve p.toml --out out --resume --set T={end}"));
+        assert_eq!([desk.read("out/journal.txt").lines().count(), desk.files("out/frames").len()], [frames; 2]);
+    }
 }
 
 #[test]

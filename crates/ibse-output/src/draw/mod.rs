@@ -2,6 +2,7 @@
 
 pub(crate) mod axes;
 pub(crate) mod axis;
+mod bitmap;
 pub(crate) mod canvas;
 pub(crate) mod colour;
 pub(crate) mod number;

@@ -1,10 +1,12 @@
 //! One line of text in DejaVu Sans, which is compiled in (750 kB, Bitstream Vera licence) so that pictures are the same
-//! on every machine. Sizes are line heights in pixels.
+//! on every machine. What it lacks is drawn as a [`Bitmap`]. Sizes are line heights in pixels.
 
 use std::sync::LazyLock;
 
-use ab_glyph::{Font, FontRef, Glyph, ScaleFont, point};
+use ab_glyph::{Font, FontRef, ScaleFont, point};
+use unicode_normalization::char::is_combining_mark;
 
+use super::bitmap::Bitmap;
 use super::canvas::Canvas;
 use super::colour::INK;
 use crate::names::printable;
@@ -16,6 +18,21 @@ pub(crate) const TITLE: f32 = 24.0;
 static FONT: LazyLock<Option<FontRef<'static>>> =
     LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).ok());
 
+enum Glyph {
+    Outline(ab_glyph::Glyph),
+    /// With the distance along the baseline at which it starts.
+    Bitmap(Bitmap, f32),
+}
+
+impl Glyph {
+    fn start(&self) -> f32 {
+        match self {
+            Self::Outline(glyph) => glyph.position.x,
+            Self::Bitmap(_, start) => *start,
+        }
+    }
+}
+
 /// The glyphs along a baseline that starts at the origin, and their total width.
 fn lay_out(text: &str, size: f32) -> (Vec<Glyph>, f32) {
     let Some(font) = FONT.as_ref() else { return (Vec::new(), 0.0) };
@@ -25,8 +42,16 @@ fn lay_out(text: &str, size: f32) -> (Vec<Glyph>, f32) {
         let lowered = super::number::from_superscript(c);
         let (size, y) = if lowered.is_some() { (0.78 * size, (-0.33 * size).round()) } else { (size, 0.0) };
         let glyph = font.glyph_id(lowered.unwrap_or(c)).with_scale_and_position(size, point(x, y));
+        // Glyph 0 is the box that stands for a missing character.
+        if glyph.id.0 == 0 {
+            let bitmap = Bitmap::new(c, size);
+            // A mark is drawn to lie over the letter before it.
+            let start = if is_combining_mark(c) { (x - bitmap.width()).max(0.0) } else { x };
+            x = start + bitmap.width();
+            return Glyph::Bitmap(bitmap, start);
+        }
         x += font.as_scaled(size).h_advance(glyph.id);
-        glyph
+        Glyph::Outline(glyph)
     };
     (text.chars().map(place).collect(), x)
 }
@@ -40,7 +65,7 @@ pub(crate) fn fit(text: &str, size: f32, room: i32) -> String {
     let mut text = printable(&text.chars().take(400).collect::<String>());
     let (glyphs, width) = lay_out(&text, size);
     if width > room as f32 {
-        let kept = glyphs.iter().skip(1).take_while(|next| next.position.x + size <= room as f32).count();
+        let kept = glyphs.iter().skip(1).take_while(|next| next.start() + size <= room as f32).count();
         text = text.chars().take(kept).chain(['…']).collect();
     }
     text
@@ -64,12 +89,22 @@ impl Canvas {
 
     fn glyphs(&mut self, text: &str, size: f32, place: impl Fn(i32, i32) -> [i32; 2]) {
         let baseline = (0.32 * size).round() as i32;
-        for outline in lay_out(text, size).0.into_iter().filter_map(|glyph| FONT.as_ref()?.outline_glyph(glyph)) {
-            let corner = outline.px_bounds().min;
-            outline.draw(|i, j, coverage| {
-                let [x, y] = place(corner.x as i32 + i as i32, corner.y as i32 + j as i32 + baseline);
-                self.blend(x, y, INK, coverage);
-            });
+        let mut ink = |along: i32, down: i32, coverage: f32| {
+            let [x, y] = place(along, down + baseline);
+            self.blend(x, y, INK, coverage);
+        };
+        for glyph in lay_out(text, size).0 {
+            match glyph {
+                Glyph::Bitmap(bitmap, start) => {
+                    bitmap.draw(|i, j, coverage| ink(start.round() as i32 + i, j, coverage))
+                }
+                Glyph::Outline(glyph) => {
+                    let Some(outline) = FONT.as_ref().and_then(|font| font.outline_glyph(glyph)) else { continue };
+                    let corner = outline.px_bounds().min;
+                    outline
+                        .draw(|i, j, coverage| ink(corner.x as i32 + i as i32, corner.y as i32 + j as i32, coverage));
+                }
+            }
         }
     }
 }

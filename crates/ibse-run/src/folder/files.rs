@@ -1,37 +1,28 @@
-//! The folder of `--out`.
+//! Opening the folder of `--out`, and writing a state in it.
 //!
-//! A manifest there names the files that the last run may have written. Only those, our own frames and our own
-//! temporary files are ever deleted. `summary.json` is removed first and written last, so it marks a finished run.
+//! Every file goes through [`Folder::write`], so that the [`manifest`] knows of it. `summary.json` is removed first and
+//! written last, so it marks a finished run.
 
+use super::manifest;
+use super::names::{CHECKPOINT, COLLECTION, FRAMES, HISTORY, JOURNAL, MANIFEST, SOLUTION, SUMMARY};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::format;
 use crate::report::Report;
 use ibse::core::Solution;
-use ibse_file::{Draft, create_folder, is_draft};
-use ibse_output::{Grid, Scene, file_stems, write_atomic, write_npy, write_vti};
+use ibse_file::{Draft, create_folder};
+use ibse_output::{Grid, ImageData, Scene, file_stems, write_atomic, write_npy};
 use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-
-const MANIFEST: &str = ".ibse.files";
-const SUMMARY: &str = "summary.json";
-const SOLUTION: &str = "solution.vti";
-pub(super) const CHECKPOINT: &str = "checkpoint.ibse";
-pub(super) const JOURNAL: &str = "journal.txt";
-pub(super) const COLLECTION: &str = "solution.pvd";
-pub(super) const HISTORY: &str = "history.csv";
-pub(super) const FRAMES: &str = "frames";
 
 pub struct Folder {
     pub(super) path: PathBuf,
     pub resume: bool,
     /// For each field, its name and the stem of its files.
     pub(super) names: Vec<(String, String)>,
-    /// Everything that this run may write.
-    files: Vec<String>,
     pub(super) grid: Grid,
     mask: Vec<bool>,
+    image: ImageData,
     /// Keeps a second run out, where the system can lock a folder.
     _lock: Option<File>,
 }
@@ -54,6 +45,8 @@ impl Folder {
         let mut mask = vec![false; grid.len()];
         case.domain.spans().for_each(|span| mask[span].fill(true));
         let grid = Grid::new(&grid.shape(), &grid.origin(), &grid.spacing()).map_err(Error::input)?;
+        let coordinates = (0..D).map(|axis| case.domain.points().map(|(_, position)| position[axis]).collect());
+        let image = ImageData::new(&grid, &coordinates.collect::<Vec<Vec<f64>>>()).map_err(Error::input)?;
 
         make_writable(path, "--out")?;
         let lock = File::open(path).ok();
@@ -75,7 +68,7 @@ impl Folder {
             return Err(Error::input(message));
         }
         let names = names.into_iter().zip(stems).collect();
-        Ok(Self { path: path.to_owned(), resume, names, files, grid, mask, _lock: lock })
+        Ok(Self { path: path.to_owned(), resume, names, grid, mask, image, _lock: lock })
     }
 
     pub fn checkpoint(&self) -> PathBuf {
@@ -84,32 +77,17 @@ impl Folder {
 
     /// Removes all that an earlier run left.
     pub fn clear(&self) -> Result<()> {
-        self.clear_except(&[], &|_| false)
+        manifest::clear(&self.path, |_| false)
     }
 
-    /// Removes what an earlier run left, other than the `kept` files and frames, and claims this run's files.
-    pub(super) fn clear_except(&self, kept: &[&str], keeps_frame: &dyn Fn(usize) -> bool) -> Result<()> {
-        let manifest = fs::read_to_string(self.path.join(MANIFEST)).unwrap_or_default();
-        let is_plain = |name: &&str| Path::new(name).file_name().is_some_and(|plain| plain == *name);
-        let mut earlier: Vec<&str> = manifest.lines().filter(is_plain).collect();
-        if self.resume {
-            // The checkpoint has shown that the folder is this problem's, whatever became of the manifest.
-            earlier.extend([SUMMARY, FRAMES]);
-        }
-        // A kill must leave neither a summary nor a checkpoint without the files that go with it.
-        earlier.sort_by_key(|name| (*name != SUMMARY, *name != CHECKPOINT));
-        for name in earlier.into_iter().filter(|name| !kept.contains(name)) {
-            let path = self.path.join(name);
-            if name == FRAMES {
-                sweep(&path, |name| is_draft(name) || frame_index(name).is_some_and(|index| !keeps_frame(index)))?;
-                // This fails, as it should, if anything is left in there.
-                let _ = fs::remove_dir(path);
-            } else {
-                remove(&path)?;
-            }
-        }
-        sweep(&self.path, is_draft)?;
-        Ok(write_atomic(self.path.join(MANIFEST), (self.files.join("\n") + "\n").as_bytes())?)
+    /// Writes the file `name` by calling `write` with its path.
+    pub(super) fn write<E: Into<Error>>(
+        &self,
+        name: &str,
+        write: impl FnOnce(PathBuf) -> std::result::Result<(), E>,
+    ) -> Result<()> {
+        write(self.path.join(name)).map_err(Into::into)?;
+        manifest::record(&self.path, name)
     }
 
     pub fn write_results<const D: usize>(
@@ -118,27 +96,22 @@ impl Folder {
         solutions: &[Solution<D>],
         report: &Report,
     ) -> Result<()> {
+        self.write_state(SOLUTION, solutions)?;
         let scene = self.scene(case)?;
-        for ((name, stem), values) in self.names.iter().zip(self.write_state(case, SOLUTION, solutions)?) {
-            write_npy(self.path.join(format!("{stem}.npy")), &self.grid, &values)?;
+        for ((name, stem), solution) in self.names.iter().zip(solutions) {
+            let values = case.points().masked(solution.values());
+            self.write(&format!("{stem}.npy"), |path| write_npy(path, &self.grid, &values))?;
             let title = report.time.map_or(name.clone(), |time| format!("{name}    t = {}", format::number(time, 6)));
-            scene.write_png(self.path.join(format!("{stem}.png")), &title, &values)?;
+            self.write(&format!("{stem}.png"), |path| scene.write_png(path, &title, &values))?;
         }
-        Ok(write_atomic(self.path.join(SUMMARY), (report.to_json() + "\n").as_bytes())?)
+        self.write(SUMMARY, |path| write_atomic(path, (report.to_json() + "\n").as_bytes()))?;
+        manifest::settle(&self.path)
     }
 
-    /// Writes a .vti file, and returns the fields as it holds them: NaN outside the domain.
-    pub(super) fn write_state<const D: usize>(
-        &self,
-        case: &Case<D>,
-        file: &str,
-        solutions: &[Solution<D>],
-    ) -> Result<Vec<Vec<f64>>> {
-        let masked: Vec<_> = solutions.iter().map(|solution| case.points().masked(solution.values())).collect();
-        let named: Vec<_> =
-            self.names.iter().zip(&masked).map(|((name, _), values)| (&name[..], &values[..])).collect();
-        write_vti(self.path.join(file), &self.grid, &self.mask, &named)?;
-        Ok(masked)
+    /// Writes a .vti file.
+    pub(super) fn write_state<const D: usize>(&self, file: &str, solutions: &[Solution<D>]) -> Result<()> {
+        let named = self.names.iter().zip(solutions).map(|((name, _), solution)| (&name[..], solution.values()));
+        self.write(file, |path| self.image.write(path, &named.collect::<Vec<_>>()))
     }
 
     pub(super) fn scene<const D: usize>(&self, case: &Case<D>) -> Result<Scene> {
@@ -146,31 +119,5 @@ impl Folder {
         let points: Vec<f64> = nodes()?.flat_map(|node| node.position).collect();
         let normals: Vec<f64> = nodes()?.flat_map(|node| node.normal).collect();
         Ok(Scene::new(&self.grid, &self.mask, &points, &normals)?)
-    }
-}
-
-/// A frame's path from the folder.
-pub(super) fn frame_file(index: usize) -> String {
-    format!("{FRAMES}/frame-{index:06}.vti")
-}
-
-fn frame_index(name: &str) -> Option<usize> {
-    let index = name.strip_prefix("frame-")?.strip_suffix(".vti")?.parse().ok()?;
-    frame_file(index).ends_with(name).then_some(index)
-}
-
-fn sweep(folder: &Path, is_stale: impl Fn(&str) -> bool) -> Result<()> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    entries
-        .filter(|entry| entry.file_name().to_str().is_some_and(&is_stale))
-        .try_for_each(|entry| remove(&entry.path()))
-}
-
-fn remove(path: &Path) -> Result<()> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() != ErrorKind::NotFound && !path.is_dir() => {
-            Err(Error::other(format!("cannot remove `{}`, left by an earlier run: {error}", path.display())))
-        }
-        _ => Ok(()),
     }
 }

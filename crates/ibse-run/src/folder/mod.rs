@@ -2,6 +2,8 @@
 
 mod files;
 mod journal;
+mod manifest;
+mod names;
 mod series;
 
 pub use files::{Folder, make_writable};

@@ -3,8 +3,10 @@
 //! A frame is written in the order .vti, journal, checkpoint. Whenever a kill comes, everything up to the checkpoint is
 //! on disk, and a resumed run discards what lies beyond it.
 
-use super::files::{CHECKPOINT, COLLECTION, FRAMES, Folder, HISTORY, JOURNAL, frame_file};
+use super::files::Folder;
 use super::journal::{self, Entry, Journal};
+use super::manifest;
+use super::names::{CHECKPOINT, COLLECTION, FRAMES, HISTORY, JOURNAL, SUMMARY, frame_file, frame_index};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::format::rounded;
@@ -34,6 +36,8 @@ pub struct Series<'a, const D: usize> {
     case: &'a Case<'a, D>,
     folder: &'a Folder,
     journal: Journal,
+    /// Whether the journal on disk has a line that the next frame replaces.
+    superseded: bool,
     entries: Vec<Entry>,
     /// The stepper's count at the end of the run.
     last_tick: usize,
@@ -82,7 +86,12 @@ impl Folder {
         entries.retain(|entry| entry.regular);
         // The checkpoint's own entry stays on disk even if its frame goes, since it holds the run's `RunState`.
         let on_disk: Vec<_> = entries.iter().cloned().chain(latest.filter(|latest| !latest.regular)).collect();
-        self.clear_except(kept, &|frame| entries.binary_search_by_key(&frame, |entry| entry.frame).is_ok())?;
+        if from.is_some() && self.path.join(SUMMARY).is_file() {
+            // The checkpoint has shown that this is the run's own summary, whatever became of the manifest.
+            manifest::record(&self.path, SUMMARY)?;
+        }
+        let has_frame = |frame| entries.binary_search_by_key(&frame, |entry| entry.frame).is_ok();
+        manifest::clear(&self.path, |name| kept.contains(&name) || frame_index(name).is_some_and(has_frame))?;
         ibse_file::create_folder(self.path.join(FRAMES))
             .map_err(|error| Error::other(format!("cannot make `{}`: {error}", self.path.join(FRAMES).display())))?;
 
@@ -94,6 +103,7 @@ impl Folder {
             case,
             folder: self,
             journal: Journal::create(self.path.join(JOURNAL), &on_disk)?,
+            superseded: on_disk.len() > entries.len(),
             incomplete: from.is_some() && entries.last().is_none_or(|last| last.frame + 1 != entries.len()),
             entries,
             last_tick,
@@ -101,6 +111,7 @@ impl Folder {
             listed: 0,
             columns: journal::digest(&format!("{:?} {integrands:?}", case.probes)),
         };
+        manifest::record(&self.path, JOURNAL)?;
         series.remeasure();
         Ok(series)
     }
@@ -122,6 +133,7 @@ impl<const D: usize> Series<'_, D> {
         warnings: &Warnings,
     ) -> Result<()> {
         let repeated = self.entries.pop_if(|last| last.ticks == stepper.steps());
+        self.superseded |= repeated.is_some();
         let frame = self.entries.last().map_or(0, |last| last.frame + 1);
         let known = self.warnings.list().len();
         self.warnings.extend(warnings.list());
@@ -139,10 +151,14 @@ impl<const D: usize> Series<'_, D> {
             lasting: state.lasting.list().to_vec(),
             warnings: earlier.chain(self.warnings.list()[known..].iter().cloned()).collect(),
         };
-        self.folder.write_state(self.case, &frame_file(frame), solutions)?;
+        self.folder.write_state(&frame_file(frame), solutions)?;
         self.journal.append(&entry)?;
-        stepper.save(self.folder.checkpoint()).map_err(Error::other)?;
+        self.folder.write(CHECKPOINT, |path| stepper.save(path).map_err(Error::other))?;
         self.entries.push(entry);
+        // Only now has the old line no checkpoint that depends on it.
+        if std::mem::take(&mut self.superseded) {
+            self.journal = Journal::create(self.folder.path.join(JOURNAL), &self.entries)?;
+        }
         // The lists are rewritten whole, so a long run refreshes them ever less often.
         if self.entries.len() > self.listed + self.listed / 16 { self.write_lists() } else { Ok(()) }
     }
@@ -168,6 +184,7 @@ impl<const D: usize> Series<'_, D> {
                 let read = |values: &Vec<f64>| self.case.domain.interpolant(values).ok();
                 let solutions = self.read_frame(&entry).and_then(|fields| fields.iter().map(read).collect());
                 entry.row = solutions.map_or(Vec::new(), |solutions: Vec<_>| self.row(&solutions, entry.time));
+                entry.columns.clone_from(&self.columns);
             }
             self.entries.push(entry);
         }
@@ -201,8 +218,8 @@ impl<const D: usize> Series<'_, D> {
         frames.retain(|(_, file)| path.join(file).is_file());
         self.incomplete |= frames.len() < self.entries.len();
         self.listed = self.entries.len();
-        write_pvd(path.join(COLLECTION), &frames)?;
-        Ok(table.write_csv(path.join(HISTORY))?)
+        self.folder.write(COLLECTION, |path| write_pvd(path, &frames))?;
+        self.folder.write(HISTORY, |path| table.write_csv(path))
     }
 
     /// Writes the files that cover the whole run.
@@ -246,7 +263,8 @@ impl<const D: usize> Series<'_, D> {
             progress(index as f64 / self.entries.len() as f64);
         }
         progress(1.0);
-        Ok(animations.into_iter().try_for_each(Animation::finish)?)
+        let mut named = self.folder.names.iter().zip(animations);
+        named.try_for_each(|((_, stem), animation)| self.folder.write(&format!("{stem}.gif"), |_| animation.finish()))
     }
 }
 
