@@ -107,7 +107,6 @@ fn the_constant_is_ignored_only_on_pieces_that_leave_it_free() {
         boundary = { a.neumann = '2*x*nx', b.neumann = '2*x*nx', c.dirichlet = 'x^2 + 0' }";
     let u = &Desk::new(problem).json("solve p.toml")["fields"]["u"];
     near(&u["max_error"], 0.0, 1e-3);
-    near(&u["flux_in"]["b"], 6.0, 1e-12);
     near(&Desk::new(&problem.replace("+ 0", "+ 1")).json("solve p.toml")["fields"]["u"]["max_error"], 1.0, 1e-3);
 }
 

@@ -3,6 +3,7 @@
 mod answers;
 mod faults;
 mod files;
+mod fluxes;
 mod released;
 mod resume;
 mod warnings;

@@ -64,9 +64,7 @@ fn data_that_does_not_repeat_with_the_domain_is_flagged() {
     };
     assert!(warns(&channel("x", "0"), "the source of `u` is not periodic in x"));
     assert!(warns(&channel("0", "cos(x/2)"), "on `a` is not periodic in x"));
-    let periodic = channel("y + exp(-4*(x - 3)^2)", "sin(x)");
-    assert!(!warns(&periodic, "periodic"));
-    assert_eq!(periodic["fields"]["u"]["flux_in"]["b"], 0.0);
+    assert!(!warns(&channel("y + exp(-4*(x - 3)^2)", "sin(x)"), "periodic"));
 }
 
 #[test]
