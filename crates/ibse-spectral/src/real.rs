@@ -17,6 +17,16 @@ pub trait Backend: Sized {
     /// Adds `a`·`b` to `sum`, entry by entry. Left to itself the compiler vectorises stencil loops the wrong way round.
     #[doc(hidden)]
     fn add_products<S: Simd>(simd: S, sum: &mut [Self; 16], a: &[Self; 16], b: &[Self; 16]);
+    /// The same slice if the type is `f64`, and otherwise an empty one.
+    #[doc(hidden)]
+    fn doubles(_: &[Self]) -> &[f64] {
+        &[]
+    }
+    /// Likewise.
+    #[doc(hidden)]
+    fn doubles_mut(_: &mut [Self]) -> &mut [f64] {
+        &mut []
+    }
 }
 
 /// A real scalar: `f64` or [`DoubleDouble`]. The trait is sealed.
@@ -48,6 +58,14 @@ pub trait Real:
 }
 
 impl Backend for f64 {
+    fn doubles(values: &[Self]) -> &[f64] {
+        values
+    }
+
+    fn doubles_mut(values: &mut [Self]) -> &mut [f64] {
+        values
+    }
+
     fn line(len: usize) -> Arc<dyn Line<Self>> {
         Arc::new(FastLine::new(len))
     }

@@ -46,6 +46,16 @@ impl<T: Real> Symbol<T> {
         Self::separable(grid, |axis, mode| power(grid.wavenumber(axis, mode), 2), |a, b| a + b, symbol)
     }
 
+    /// The operator whose symbol is `symbol` of the sum over the axes of `term(axis, mode)`, for `ibse-local`.
+    #[doc(hidden)]
+    pub fn summed<const D: usize>(
+        grid: &Grid<D, T>,
+        term: impl Fn(usize, usize) -> T,
+        symbol: impl Fn(T) -> T,
+    ) -> Self {
+        Self::separable(grid, term, |a, b| a + b, symbol)
+    }
+
     /// The partial derivative with these orders along the axes. An odd derivative drops the Nyquist mode of its axis.
     pub fn derivative<const D: usize>(grid: &Grid<D, T>, orders: [usize; D]) -> Self {
         let term = |axis: usize, mode: usize| {

@@ -1,0 +1,154 @@
+//! The weighted least-squares polynomial of one patch.
+//!
+//! Its *inputs* are, in this order: a·u + b·∂ₙu at some nodes, u at some points, and Δu at some points. All lengths are
+//! in units of h, and |a| + |b| = 1.
+
+use crate::basis::{Basis, terms};
+use crate::lattice::{Lattice, Point, Reached};
+use crate::matrix::Matrix;
+use crate::qr::Qr;
+
+/// The most inputs of a fit.
+pub const MOST_INPUTS: usize = 1024;
+/// The most nodes among them.
+pub const MOST_NODES: usize = 160;
+
+/// A patch's points over its polynomial's coefficients.
+const OVERSAMPLING: f64 = 2.0;
+/// With the equation in the fit, the width of the Gaussian that weighs values and conditions: its share of the patch's
+/// radius, its least and its most. Narrower favours Dirichlet conditions, and wider Neumann ones.
+const WIDTH: [f64; 3] = [0.25, 1.3, 1.8];
+/// They are dropped beyond this many widths.
+const CUT: f64 = 2.6;
+/// The weights of a condition and of the equation, beside 1 for a value.
+const NODE_WEIGHT: f64 = 3.0;
+const EQUATION_WEIGHT: f64 = 10.0;
+
+/// A boundary node as a patch sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct NearNode {
+    pub node: usize,
+    pub point: Point,
+    pub normal: Point,
+    pub distance: f64,
+    /// The length of boundary that it stands for.
+    pub length: f64,
+}
+
+/// How a fit weighs its inputs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Recipe {
+    /// Values, and conditions if there are any, over the whole patch.
+    Values,
+    /// The equation over the whole patch, which lets values and conditions be taken close to the centre only. Near a
+    /// singularity of the solution that is a hundred times more accurate.
+    Equation,
+}
+
+/// The points that a patch of this degree collects.
+pub fn points_needed(dimension: usize, degree: usize) -> usize {
+    (if dimension == 1 { 1.5 } else { OVERSAMPLING } * terms(dimension, degree) as f64) as usize
+}
+
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub basis: Basis,
+    /// How many of the patch's nodes, values and Laplacians it takes.
+    pub counts: [usize; 3],
+    weights: Vec<f64>,
+    qr: Qr,
+}
+
+impl Fit {
+    /// `conditions` has (a, b) for every node of the domain.
+    pub fn new(
+        lattice: &Lattice,
+        (points, nodes): (&[Reached], &[NearNode]),
+        normal: Point,
+        conditions: &[[f64; 2]],
+        (recipe, degree): (Recipe, usize),
+    ) -> Self {
+        let points = &points[..points.len().min(points_needed(lattice.dimension, degree))];
+        let (near, radius) = (points[0].distance, points[points.len() - 1].distance.max(2.0));
+        let gaussian =
+            |distance: f64, width: f64| (-(distance * distance - near * near).max(0.0) / (width * width)).exp();
+        let (width, reach, laplacians) = match recipe {
+            Recipe::Values => (radius / 8_f64.sqrt(), radius, 0),
+            Recipe::Equation => {
+                let width = (WIDTH[0] * radius).clamp(WIDTH[1], WIDTH[2]);
+                (width, CUT * width, points.len())
+            }
+        };
+        let values = points.partition_point(|point| point.distance <= reach + near);
+        let nodes = if conditions.is_empty() {
+            &[]
+        } else {
+            &nodes[..nodes.partition_point(|node| node.distance < 0.9 * reach)]
+        };
+        let counts = [nodes.len(), values, laplacians];
+        let inputs: usize = counts.iter().sum();
+        let spare = if lattice.dimension == 1 { 1.0 } else { 1.3 };
+        let degree =
+            (0..=degree).rfind(|&degree| terms(lattice.dimension, degree) as f64 * spare <= inputs as f64).unwrap_or(0);
+        let places = points[..values.max(laplacians)].iter().map(|point| lattice.point(point.offset));
+        let mut basis =
+            Basis::new(lattice.dimension, degree, normal, places.chain(nodes.iter().map(|node| node.point)));
+
+        let (mut rows, mut weights) = (Matrix::zeros(inputs, basis.len()), Vec::with_capacity(inputs));
+        for node in nodes {
+            let ([a, b], weight) =
+                (conditions[node.node], NODE_WEIGHT * node.length.sqrt() * gaussian(node.distance, width));
+            let row = rows.row_mut(weights.len());
+            basis.add_values(node.point, weight * a, row);
+            if b != 0.0 {
+                basis.add_slopes(node.point, node.normal.map(|part| weight * b * part), row);
+            }
+            weights.push(weight);
+        }
+        for point in &points[..values] {
+            let weight = gaussian(point.distance, width);
+            basis.add_values(lattice.point(point.offset), weight, rows.row_mut(weights.len()));
+            weights.push(weight);
+        }
+        for point in &points[..laplacians] {
+            let weight = EQUATION_WEIGHT * gaussian(point.distance, radius / 3.0);
+            basis.add_laplacians(lattice.point(point.offset), weight, rows.row_mut(weights.len()));
+            weights.push(weight);
+        }
+        let qr = Qr::new(&rows);
+        // Too few lines of points across a neck leave some polynomials undetermined.
+        let determined = (0..basis.len()).take_while(|&k| qr.pivot(k) > 1e-10 * qr.pivot(0)).count();
+        basis.degree = (0..=degree).rfind(|&degree| terms(lattice.dimension, degree) <= determined).unwrap_or(0);
+        Self { basis, counts, weights, qr }
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// Turns rows that act on the coefficients into rows that act on the inputs.
+    pub fn pull_back(&self, functionals: &Matrix) -> Matrix {
+        let mut rows = self.qr.pull_back(self.basis.len(), functionals);
+        for row in rows.entries.chunks_exact_mut(self.inputs()) {
+            row.iter_mut().zip(&self.weights).for_each(|(entry, weight)| *entry *= weight);
+        }
+        rows
+    }
+
+    /// Pulls `functionals` back at the highest degree at which they magnify the inputs by at most `limit`.
+    pub fn pull_back_within(&mut self, functionals: &Matrix, limit: f64) -> Matrix {
+        loop {
+            let rows = self.pull_back(functionals);
+            if rows.norm() <= limit || self.basis.degree <= 1 {
+                return rows;
+            }
+            self.basis.degree -= 1;
+        }
+    }
+
+    /// Replaces the head of `inputs` with the coefficients.
+    pub fn solve(&self, inputs: &mut [f64]) {
+        inputs.iter_mut().zip(&self.weights).for_each(|(input, weight)| *input *= weight);
+        self.qr.solve(self.basis.len(), &mut inputs[..self.weights.len()]);
+    }
+}

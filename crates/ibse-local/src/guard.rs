@@ -1,0 +1,129 @@
+//! Finds the patches that would make a run in time grow, and lowers their degree.
+//!
+//! BDF4 needs the spectrum of the Laplacian within 73° of the negative axis. A mode that leaves that sector lives on a
+//! few points, so it shows in the operator M restricted to the points near one patch. The map
+//!
+//! ```text
+//! r(z) = (1 + a·z + z²)/(1 − b·z + z²),   z = λ/SCALE,
+//! ```
+//!
+//! exceeds 1 in size where (|z| + 1/|z|)·cos(the angle from the axis) < (a − b)/2, so high powers of r(M) reveal it.
+
+use crate::fit::Fit;
+use crate::layout::Layout;
+use crate::matrix::{Matrix, add_scaled};
+use crate::rows::{Rows, diagonal, ghost_rows};
+use rayon::prelude::*;
+
+/// The size of h²·λ at which the sector is narrowest, 68°.
+const SCALE: f64 = 4.0;
+const A: f64 = 2.75;
+const B: f64 = 1.25;
+/// r(M) is squared this many times.
+const SQUARINGS: usize = 8;
+
+/// Overwrites `right` with `left`⁻¹·`right`, by elimination with partial pivoting.
+fn divide(mut left: Matrix, right: &mut Matrix) {
+    let size = left.rows;
+    for k in 0..size {
+        let pivot = (k..size).max_by(|&i, &j| left.row(i)[k].abs().total_cmp(&left.row(j)[k].abs())).unwrap_or(k);
+        for matrix in [&mut left, &mut *right] {
+            (0..size).for_each(|j| matrix.entries.swap(k * size + j, pivot * size + j));
+        }
+        let scale = 1.0 / left.row(k)[k];
+        let [ours, theirs] =
+            [&left, &*right].map(|matrix| matrix.row(k).iter().map(|entry| entry * scale).collect::<Vec<_>>());
+        for i in (0..size).filter(|&i| i != k) {
+            let factor = -left.row(i)[k];
+            add_scaled(&mut left.row_mut(i)[k..], factor, &ours[k..]);
+            add_scaled(right.row_mut(i), factor, &theirs);
+        }
+        right.row_mut(k).copy_from_slice(&theirs);
+        left.row_mut(k).copy_from_slice(&ours);
+    }
+}
+
+/// The Laplacian on these points, with zero at all others and no boundary data.
+fn restriction(rows: &Rows<'_>, points: &[usize]) -> Matrix {
+    let (layout, size) = (rows.layout, points.len());
+    let (mut values, mut mass) = (Matrix::zeros(size, size), Matrix::identity(size));
+    let mut places: Vec<(usize, Vec<(usize, usize)>)> = Vec::new();
+    for (row, &index) in points.iter().enumerate() {
+        values.row_mut(row)[row] = diagonal(layout);
+        for (other, weight) in rows.arms(layout.lattice.cell(index)).flatten() {
+            points.binary_search(&other).into_iter().for_each(|column| values.row_mut(row)[column] += weight);
+        }
+        for &supplier in layout.irregular.binary_search(&index).into_iter().flat_map(|place| &rows.suppliers[place]) {
+            if places.iter().all(|known| known.0 != supplier.0) {
+                let inputs = layout.patches[supplier.0].points.iter().enumerate();
+                let shared =
+                    inputs.filter_map(|(input, point)| Some((input, points.binary_search(&point.index).ok()?)));
+                places.push((supplier.0, shared.collect()));
+            }
+            let (of_values, of_laplacians) = rows.parts(supplier);
+            for &(input, column) in places.iter().filter(|known| known.0 == supplier.0).flat_map(|known| &known.1) {
+                values.row_mut(row)[column] += of_values.get(input).unwrap_or(&0.0);
+                mass.row_mut(row)[column] -= of_laplacians.get(input).unwrap_or(&0.0);
+            }
+        }
+    }
+    divide(mass, &mut values);
+    values
+}
+
+fn grows(rows: &Rows<'_>, patch: usize) -> bool {
+    let radius = 4.0 + 0.25 * rows.layout.differences.width as f64;
+    let near = rows.layout.patches[patch].points.iter().take_while(|point| point.distance < radius);
+    let mut points: Vec<usize> = near.map(|point| point.index).collect();
+    points.sort_unstable();
+    points.dedup();
+    let mut z = restriction(rows, &points);
+    z.entries.iter_mut().for_each(|entry| *entry /= SCALE);
+    let mut upper = z.times(&z);
+    add_scaled(&mut upper.entries, 1.0, &Matrix::identity(z.rows).entries);
+    let mut lower = upper.clone();
+    add_scaled(&mut upper.entries, A, &z.entries);
+    add_scaled(&mut lower.entries, -B, &z.entries);
+    divide(lower, &mut upper);
+    let early = upper.norm().max(10.0);
+    for _ in 0..SQUARINGS {
+        upper = upper.times(&upper);
+        if upper.norm() < 0.5 {
+            return false;
+        }
+    }
+    upper.norm() > 100.0 * early
+}
+
+/// Lowers degrees until no patch grows.
+pub fn stabilise(layout: &Layout, fits: &mut [Fit], ghosts: &mut [Matrix], refit: impl Fn(usize, usize) -> Fit + Sync) {
+    let mut suspects: Vec<usize> = (0..fits.len()).collect();
+    while !suspects.is_empty() {
+        let rows = Rows::new(layout, fits, ghosts);
+        let growing: Vec<usize> = suspects.into_par_iter().filter(|&patch| grows(&rows, patch)).collect();
+        // Of the patches that add to the rows of a growing one, the one that magnifies most is the likely cause.
+        let neighbours = |&patch: &usize| {
+            let points = layout.patches[patch].points.iter().take_while(|point| point.distance < 3.0);
+            let places = points.filter_map(|point| layout.irregular.binary_search(&point.index).ok());
+            places.flat_map(|place| &rows.suppliers[place]).map(|supplier| supplier.0).chain([patch])
+        };
+        let cause = |patch: &usize| {
+            let lowerable = neighbours(patch).filter(|&other| fits[other].basis.degree > 1);
+            lowerable.max_by(|&a, &b| ghosts[a].norm().total_cmp(&ghosts[b].norm()))
+        };
+        let mut causes: Vec<usize> = growing.iter().filter_map(cause).collect();
+        causes.sort_unstable();
+        causes.dedup();
+        suspects = causes
+            .iter()
+            .flat_map(neighbours)
+            .chain(growing.iter().copied().filter(|patch| cause(patch).is_some()))
+            .collect();
+        suspects.sort_unstable();
+        suspects.dedup();
+        for patch in causes {
+            fits[patch] = refit(patch, fits[patch].basis.degree - 1);
+            ghosts[patch] = ghost_rows(layout, &layout.patches[patch], &mut fits[patch], f64::MAX);
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! The grid as this crate sees it: always two axes, the first of length 1 on a line.
+//!
+//! A *cell* is a pair of indices that is not wrapped into the box. A *point* is a displacement in units of the mean
+//! spacing h, so it is isotropic even where the two spacings differ.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+pub type Cell = [i64; 2];
+pub type Point = [f64; 2];
+
+/// How many cells from its start a search may go.
+const REACH: i64 = 24;
+/// A search that has found fewer points than this may step over the outside: it began in a tip that the grid cuts off.
+const STRANDED: usize = 4;
+
+pub fn add(a: Cell, b: Cell) -> Cell {
+    [a[0] + b[0], a[1] + b[1]]
+}
+
+pub fn sub(a: Cell, b: Cell) -> Cell {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+pub fn step(cell: Cell, axis: usize, by: i64) -> Cell {
+    if axis == 0 { [cell[0] + by, cell[1]] } else { [cell[0], cell[1] + by] }
+}
+
+pub fn plus(a: Point, b: Point) -> Point {
+    [a[0] + b[0], a[1] + b[1]]
+}
+
+pub fn minus(a: Point, b: Point) -> Point {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+pub fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+pub fn distance(a: Point, b: Point) -> f64 {
+    dot(minus(a, b), minus(a, b)).sqrt()
+}
+
+/// What a grid point is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Outside,
+    Inside,
+    /// In a small hole, through which the smooth part of a solution carries on.
+    Filled,
+}
+
+/// A grid point that a search has reached.
+#[derive(Clone, Copy, Debug)]
+pub struct Reached {
+    pub index: usize,
+    pub offset: Cell,
+    /// The distance from the search's centre, plus any detour round the boundary.
+    pub distance: f64,
+}
+
+#[derive(Debug)]
+pub struct Lattice {
+    pub shape: [usize; 2],
+    /// The spacings over their geometric mean.
+    pub aspect: [f64; 2],
+    /// The mean spacing h.
+    pub spacing: f64,
+    pub origin: [f64; 2],
+    pub dimension: usize,
+    pub kinds: Vec<Kind>,
+}
+
+impl Lattice {
+    pub fn len(&self) -> usize {
+        self.shape[0] * self.shape[1]
+    }
+
+    pub fn axes(&self) -> Range<usize> {
+        2 - self.dimension..2
+    }
+
+    #[inline]
+    pub fn index(&self, cell: Cell) -> usize {
+        let wrap =
+            |i: i64, count: usize| if (i as usize) < count { i as usize } else { i.rem_euclid(count as i64) as usize };
+        wrap(cell[0], self.shape[0]) * self.shape[1] + wrap(cell[1], self.shape[1])
+    }
+
+    pub fn cell(&self, index: usize) -> Cell {
+        [(index / self.shape[1]) as i64, (index % self.shape[1]) as i64]
+    }
+
+    /// Whether a cell is in the domain or in a small hole.
+    #[inline]
+    pub fn holds(&self, cell: Cell) -> bool {
+        self.kinds[self.index(cell)] != Kind::Outside
+    }
+
+    #[inline]
+    pub fn point(&self, offset: Cell) -> Point {
+        [offset[0] as f64 * self.aspect[0], offset[1] as f64 * self.aspect[1]]
+    }
+
+    /// The cell at or below a point, and the point's place within it, from 0 to 1 along each axis.
+    pub fn floor(&self, point: Point) -> (Cell, [f64; 2]) {
+        let scaled = [point[0] / self.aspect[0], point[1] / self.aspect[1]];
+        (scaled.map(|x| x.floor() as i64), scaled.map(|x| x - x.floor()))
+    }
+
+    /// A position in the user's coordinates, as a point from the grid's origin.
+    pub fn locate(&self, position: &[f64]) -> Point {
+        let position = widen(position);
+        [0, 1].map(|axis| (position[axis] - self.origin[axis]) / self.spacing)
+    }
+
+    /// The offsets from `low` to `high` along each axis that there is.
+    pub fn square(&self, low: i64, high: i64) -> impl Iterator<Item = Cell> + use<> {
+        let rows = if self.dimension == 1 { 0..=0 } else { low..=high };
+        rows.flat_map(move |i| (low..=high).map(move |j| [i, j]))
+    }
+
+    /// The held cell nearest to a point, if there is one close by.
+    pub fn nearest(&self, point: Point) -> Option<Cell> {
+        let base = self.floor(point).0;
+        [1, 3, 8].into_iter().find_map(|radius| {
+            let held = self.square(1 - radius, radius).map(|offset| add(base, offset)).filter(|&cell| self.holds(cell));
+            held.min_by_key(|&cell| rank(distance(self.point(cell), point)))
+        })
+    }
+
+    /// The `count` held points nearest to `centre` that can be reached from the cell `from`, nearest first.
+    ///
+    /// A path is as long as the total variation of its distance from the centre. That is the plain distance for a point
+    /// in sight, and more for one round a corner; a point across a gap is never reached.
+    pub fn search(&self, from: Cell, centre: Point, count: usize) -> Vec<Reached> {
+        let side = 2 * REACH + 1;
+        let slot = |offset: Cell| ((offset[0] + REACH) * side + offset[1] + REACH) as usize;
+        let mut best = vec![u32::MAX; (side * side) as usize];
+        let (mut found, mut queue) = (Vec::with_capacity(count), BinaryHeap::with_capacity(count));
+        let plain = |offset: Cell| distance(self.point(offset), centre);
+        best[slot([0, 0])] = rank(plain([0, 0]));
+        queue.push(Reverse((best[slot([0, 0])], [0_i8; 2])));
+        let mut hop = 1;
+        while found.len() < count {
+            let Some(Reverse((length, offset))) = queue.pop() else { break };
+            let offset = offset.map(i64::from);
+            if length > best[slot(offset)] {
+                continue;
+            }
+            found.push(Reached { index: self.index(add(from, offset)), offset, distance: f64::from(length) / RANKS });
+            let here = rank(plain(offset));
+            loop {
+                for next in self.square(-hop, hop).map(|by| add(offset, by)) {
+                    if next[0].abs().max(next[1].abs()) > REACH
+                        || best[slot(next)] <= length
+                        || !self.holds(add(from, next))
+                    {
+                        continue;
+                    }
+                    let further = length + rank(plain(next)).abs_diff(here);
+                    if further < best[slot(next)] {
+                        best[slot(next)] = further;
+                        queue.push(Reverse((further, next.map(|x| x as i8))));
+                    }
+                }
+                if !queue.is_empty() || found.len() >= STRANDED || self.dimension == 1 || hop == 4 {
+                    break;
+                }
+                hop += 1;
+            }
+            hop = 1;
+        }
+        found
+    }
+}
+
+const RANKS: f64 = 4096.0;
+
+/// A distance as a whole number, so that a symmetric tie falls the same way whatever the round-off.
+pub fn rank(distance: f64) -> u32 {
+    (distance * RANKS + 0.4321) as u32
+}
+
+/// One or two coordinates as two.
+pub fn widen(values: &[f64]) -> [f64; 2] {
+    if let [x, y] = *values { [x, y] } else { [0.0, values[0]] }
+}

@@ -1,0 +1,85 @@
+//! The points round one cell of the grid, for interpolation and integration: which are in reach, and which are ghosts.
+
+use crate::lattice::{Cell, Point, add, rank, step, sub};
+use crate::layout::Layout;
+use crate::stencil::MOST;
+
+/// For the points near the boundary, in order: (index, distance, the nearest patch, the offset from its cell).
+#[derive(Debug)]
+pub struct Owners(Vec<(usize, u32, usize, Cell)>);
+
+/// The square of points about a cell, `half` on each side of it.
+pub struct Square {
+    pub half: usize,
+    /// Whether each is held, and joined to the cell within the square.
+    joined: [[bool; MOST]; MOST],
+    /// The patch that supplies the others, and the cell's offset from that patch's.
+    pub patch: Option<(usize, Cell)>,
+}
+
+impl Owners {
+    pub fn new(layout: &Layout) -> Self {
+        let mut owners = Vec::new();
+        for (number, patch) in layout.patches.iter().enumerate() {
+            owners.extend(patch.points.iter().map(|point| (point.index, rank(point.distance), number, point.offset)));
+        }
+        owners.sort_unstable();
+        owners.dedup_by_key(|owner| owner.0);
+        Self(owners)
+    }
+
+    /// The square about `cell`, joined to the held point nearest to `within`, which counts from the cell.
+    pub fn square(&self, layout: &Layout, cell: Cell, within: Point) -> Option<Square> {
+        let lattice = &layout.lattice;
+        let start = lattice.nearest(crate::lattice::plus(lattice.point(cell), within))?;
+        let owner = self.0.binary_search_by_key(&lattice.index(start), |owner| owner.0).ok().map(|place| self.0[place]);
+        let patch = owner.map(|(_, _, patch, offset)| (patch, add(offset, sub(cell, start))));
+        // A point that no patch reaches is deep enough for a square one narrower, if not for the whole one.
+        (1..=layout.differences.width + 1).rev().find_map(|half| {
+            let mut square = Square::flooded(layout, cell, sub(start, cell), half);
+            if square.offsets(layout).all(|offset| square.joins(offset)) {
+                return Some(square);
+            }
+            square.patch = Some(patch?);
+            Some(square)
+        })
+    }
+}
+
+impl Square {
+    fn flooded(layout: &Layout, cell: Cell, start: Cell, half: usize) -> Self {
+        let mut square = Self { half, joined: [[false; MOST]; MOST], patch: None };
+        let (mut stack, mut count) = ([start; MOST * MOST], 0);
+        let mut visit = |offset: Cell, stack: &mut [Cell], count: &mut usize| {
+            let [i, j] = offset.map(|x| (x + half as i64 - 1) as usize);
+            if i < 2 * half && j < 2 * half && !square.joined[i][j] && layout.lattice.holds(add(cell, offset)) {
+                (square.joined[i][j], stack[*count]) = (true, offset);
+                *count += 1;
+            }
+        };
+        visit(start, &mut stack, &mut count);
+        while count > 0 {
+            count -= 1;
+            let from = stack[count];
+            for axis in layout.lattice.axes() {
+                visit(step(from, axis, -1), &mut stack, &mut count);
+                visit(step(from, axis, 1), &mut stack, &mut count);
+            }
+        }
+        square
+    }
+
+    pub fn offsets(&self, layout: &Layout) -> impl Iterator<Item = Cell> + use<> {
+        layout.lattice.square(1 - self.half as i64, self.half as i64)
+    }
+
+    /// An offset's place in the lists of weights along each axis.
+    pub fn place(&self, offset: Cell) -> [usize; 2] {
+        offset.map(|x| (x + self.half as i64 - 1) as usize)
+    }
+
+    pub fn joins(&self, offset: Cell) -> bool {
+        let [i, j] = self.place(offset);
+        self.joined[i][j]
+    }
+}

@@ -1,0 +1,257 @@
+//! The equations (α̂ − Δ)u = φ, in units of h, as the periodic box's plus a few forces.
+//!
+//! With G the inverse of the plain stencil on the box, u = G·(φ + forces) + μ satisfies every regular row. What is left
+//! is a system with one unknown and one row for each of these, in this order:
+//!
+//! | Unknown | Row |
+//! |---|---|
+//! | A force at an irregular point | That point's true equation |
+//! | The box's mean μ | The mean of the box's equations |
+//! | A constant in the source of a floating piece | A mean of u on that piece |
+//! | The strength c of a hole's term | The hole's condition |
+
+use crate::extension::Extension;
+use crate::fit::MOST_INPUTS;
+use crate::holes::coupling::{Conditions, on_patch};
+use crate::lattice::add;
+use crate::matrix::{Matrix, add_scaled};
+use crate::rows::ghost_weights;
+use ibse_spectral::{Fft, Grid, Scratch, Symbol};
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Below this many entries, the blocks are not worth waking another thread for.
+const THREADED_FROM: usize = 60_000;
+
+/// Rows that are sums over some entries of a vector.
+#[derive(Debug)]
+pub struct Block {
+    pub rows: Vec<u32>,
+    pub columns: Vec<u32>,
+    pub matrix: Matrix,
+}
+
+/// Blocks that act on one vector.
+#[derive(Debug, Default)]
+pub struct Blocks(pub Vec<Block>);
+
+impl Blocks {
+    pub fn results(&self) -> usize {
+        self.0.iter().map(|block| block.rows.len()).sum()
+    }
+
+    /// Adds `factor` times the product to `sums`. `results` is working memory.
+    pub fn apply(&self, value: &(impl Fn(usize) -> f64 + Sync), factor: f64, sums: &mut [f64], results: &mut [f64]) {
+        fn run(blocks: &[Block], value: &(impl Fn(usize) -> f64 + Sync), results: &mut [f64]) {
+            let entries = |blocks: &[Block]| blocks.iter().map(|block| block.matrix.entries.len()).sum::<usize>();
+            if blocks.len() > 1 && entries(blocks) > THREADED_FROM && rayon::current_thread_index().is_some() {
+                let (early, late) = blocks.split_at(blocks.len() / 2);
+                let (first, second) = results.split_at_mut(early.iter().map(|block| block.rows.len()).sum());
+                rayon::join(|| run(early, value, first), || run(late, value, second));
+                return;
+            }
+            let (mut inputs, mut first) = ([0.0; MOST_INPUTS], 0);
+            for block in blocks {
+                inputs.iter_mut().zip(&block.columns).for_each(|(input, &column)| *input = value(column as usize));
+                block.matrix.apply(&inputs, |row, sum| results[first + row] = sum);
+                first += block.rows.len();
+            }
+        }
+        run(&self.0, value, results);
+        let rows = self.0.iter().flat_map(|block| &block.rows);
+        rows.zip(results).for_each(|(&row, result)| sums[row as usize] += factor * *result);
+    }
+}
+
+fn narrow(indices: impl IntoIterator<Item = usize>) -> Vec<u32> {
+    indices.into_iter().map(|index| index as u32).collect()
+}
+
+fn columns_of(matrix: &Matrix, range: Range<usize>) -> Matrix {
+    let mut entries = Vec::with_capacity(matrix.rows * range.len());
+    (0..matrix.rows).for_each(|row| entries.extend_from_slice(&matrix.row(row)[range.clone()]));
+    Matrix { rows: matrix.rows, columns: range.len(), entries }
+}
+
+pub struct System {
+    pub extension: Arc<Extension>,
+    /// α̂ = α·h²/σ
+    pub decay: f64,
+    pub fft: Fft<2>,
+    pub green: Symbol,
+    /// Whether G leaves out the mean, which is so unless the decay holds it firmly.
+    pub free_mean: bool,
+    pub floating: usize,
+    /// What the field, the strengths, the source and the scaled boundary data add to the rows.
+    pub of_field: Blocks,
+    pub of_strengths: Blocks,
+    pub of_source: Blocks,
+    pub of_data: Blocks,
+    /// For each hole, the grid points of its window and the truncation errors there, one row for each strength.
+    pub forces: Vec<(Vec<u32>, Matrix)>,
+}
+
+impl System {
+    /// `floating` has the grid points of each floating piece.
+    pub fn new(extension: Arc<Extension>, ghosts: &[Matrix], decay: f64, floating: &[Vec<Range<usize>>]) -> Self {
+        let (layout, lattice) = (&*extension.layout, &extension.layout.lattice);
+        let grid = Grid::new(lattice.shape, [0.0; 2], [1.0; 2]).expect("the layout came from a grid of this shape");
+        let term = |axis: usize, mode: usize| {
+            layout.differences.symbol(std::f64::consts::TAU * mode as f64 / lattice.shape[axis] as f64)
+                / lattice.aspect[axis].powi(2)
+        };
+        let free_mean = decay < lattice.axes().map(|axis| term(axis, 1)).fold(f64::INFINITY, f64::min);
+        let green = Symbol::summed(&grid, term, |sum| if sum == 0.0 && free_mean { 0.0 } else { 1.0 / (decay + sum) });
+
+        let of_patch = |(number, ghosts): (usize, &Matrix)| {
+            let (patch, [nodes, values, laplacians]) = (&layout.patches[number], extension.fits[number].counts);
+            let (points, weights) = (values.max(laplacians), ghost_weights(layout, patch));
+            let points = if decay == 0.0 { values } else { points };
+            let mut matrix = Matrix::zeros(patch.rows.len(), points + patch.ghosts.len());
+            for row in 0..matrix.rows {
+                let (entries, fitted) = (matrix.row_mut(row), &ghosts.row(row)[nodes..]);
+                add_scaled(entries, -1.0, &fitted[..values]);
+                add_scaled(&mut entries[..points], -decay, &fitted[values..]);
+                entries[points..].copy_from_slice(weights.row(row));
+            }
+            let indices = |count: usize| patch.points[..count].iter().map(|point| point.index);
+            let beyond = patch.ghosts.iter().map(|&offset| lattice.index(add(patch.cell, offset)));
+            let block = |columns, matrix| Block { rows: narrow(patch.rows.iter().copied()), columns, matrix };
+            let near = extension.near_holes[number].iter().map(|&near| {
+                let terms = &extension.singular[near.0];
+                block(narrow(terms.first..terms.first + terms.width), on_patch(&extension, number, ghosts, near))
+            });
+            let near: Vec<Block> = near.collect();
+            let blocks = [
+                block(narrow(indices(points).chain(beyond)), matrix),
+                block(narrow(indices(laplacians)), columns_of(ghosts, nodes + values..ghosts.columns)),
+                block(narrow(patch.nodes[..nodes].iter().map(|node| node.node)), columns_of(ghosts, 0..nodes)),
+            ];
+            (blocks, near)
+        };
+        let [mut of_field, mut of_strengths, mut of_source, mut of_data] = std::array::from_fn(|_| Blocks::default());
+        for ([field, source, data], near) in ghosts.par_iter().enumerate().map(of_patch).collect::<Vec<_>>() {
+            of_field.0.push(field);
+            of_source.0.push(source);
+            of_data.0.push(data);
+            of_strengths.0.extend(near);
+        }
+        for (piece, spans) in floating.iter().enumerate() {
+            let count: usize = spans.iter().map(Range::len).sum();
+            let columns = narrow(spans.iter().cloned().flatten().step_by((count / 128) | 1).take(MOST_INPUTS));
+            let matrix =
+                Matrix { rows: 1, columns: columns.len(), entries: vec![1.0 / columns.len() as f64; columns.len()] };
+            of_field.0.push(Block { rows: narrow([layout.irregular.len() + 1 + piece]), columns, matrix });
+        }
+
+        let of_hole = |number: usize| {
+            let (hole, conditions) = (&layout.holes[number], Conditions::new(&extension, number));
+            let first = layout.irregular.len()
+                + 1
+                + floating.len()
+                + layout.holes[..number].iter().map(|hole| hole.terms.len()).sum::<usize>();
+            let block = |columns, matrix| Block { rows: narrow(first..first + hole.terms.len()), columns, matrix };
+            let near = extension.singular.iter().filter_map(|terms| {
+                Some(block(
+                    narrow(terms.first..terms.first + terms.width),
+                    conditions.of_terms(&extension, number, terms.hole)?,
+                ))
+            });
+            let near: Vec<Block> = near.collect();
+            let indices = |offsets: &[_]| narrow(offsets.iter().map(|&offset| lattice.index(add(hole.cell, offset))));
+            let (window, errors) = extension.singular[number].truncation(layout);
+            let field = block(indices(&conditions.offsets), conditions.of_values);
+            (
+                field,
+                block(narrow(hole.nodes.clone()), conditions.inverse),
+                near,
+                (indices(&window), errors.transposed()),
+            )
+        };
+        let mut forces = Vec::new();
+        for (field, data, near, force) in (0..layout.holes.len()).into_par_iter().map(of_hole).collect::<Vec<_>>() {
+            of_field.0.push(field);
+            of_data.0.push(data);
+            of_strengths.0.extend(near);
+            forces.push(force);
+        }
+        let (fft, floating) = (Fft::new(&grid), floating.len());
+        Self { extension, decay, fft, green, free_mean, floating, of_field, of_strengths, of_source, of_data, forces }
+    }
+
+    /// The place of μ, which is the number of irregular points.
+    pub fn mean(&self) -> usize {
+        self.extension.layout.irregular.len()
+    }
+
+    /// The place of the first hole's strengths.
+    pub fn first_strength(&self) -> usize {
+        self.mean() + 1 + self.floating
+    }
+
+    pub fn size(&self) -> usize {
+        self.first_strength() + self.extension.layout.singular_terms()
+    }
+
+    /// Writes the strengths (c, e) of all the holes, with e = α̂·c − `factor`·d, where d is the strength of S in φ.
+    pub fn strengths(&self, unknowns: &[f64], (factor, in_source): (f64, &[f64]), strengths: &mut [f64]) {
+        let mut unknowns = &unknowns[self.first_strength()..];
+        for terms in &self.extension.singular {
+            let count = self.extension.layout.holes[terms.hole].terms.len();
+            let (harmonic, particular) = strengths[terms.first..][..terms.width].split_at_mut(count);
+            harmonic.copy_from_slice(&unknowns[..count]);
+            particular.iter_mut().zip(unknowns).for_each(|(e, c)| *e = self.decay * c);
+            add_scaled(particular, -factor, in_source.get(terms.first..).unwrap_or(&[]));
+            unknowns = &unknowns[count..];
+        }
+    }
+
+    /// Adds the forces of the holes' terms, and returns their sum. `results` is working memory.
+    pub fn add_hole_forces(&self, strengths: &[f64], force: &mut [f64], results: &mut [f64]) -> f64 {
+        let mut total = 0.0;
+        for (terms, (window, errors)) in self.extension.singular.iter().zip(&self.forces) {
+            let (strengths, results) = (&strengths[terms.first..][..terms.width], &mut results[..window.len()]);
+            if strengths.iter().all(|&strength| strength == 0.0) {
+                continue;
+            }
+            results.fill(0.0);
+            strengths
+                .iter()
+                .enumerate()
+                .filter(|pair| *pair.1 != 0.0)
+                .for_each(|(row, strength)| add_scaled(results, -strength, errors.row(row)));
+            window.iter().zip(&*results).for_each(|(&index, result)| force[index as usize] += result);
+            total += results.iter().sum::<f64>();
+        }
+        total
+    }
+
+    /// Writes G·(`force` + `source`) + `mean`.
+    pub fn respond(&self, force: &[f64], source: Option<&[f64]>, mean: f64, field: &mut [f64], scratch: &mut Scratch) {
+        let (stages, all) = (self.fft.stages(), self.fft.stages().all());
+        stages.load(scratch, all, &|slab, values| {
+            let range = slab * values.len()..(slab + 1) * values.len();
+            match source {
+                Some(source) => values
+                    .iter_mut()
+                    .zip(force[range.clone()].iter().zip(&source[range]))
+                    .for_each(|(sum, (a, b))| *sum = a + b),
+                None => values.copy_from_slice(&force[range]),
+            }
+        });
+        stages.multiply(scratch, &self.green, all, all, mean);
+        stages.store(scratch, all, field);
+    }
+
+    /// The row of the box's mean, given μ and the sum of all forces.
+    pub fn mean_row(&self, mean: f64, total: f64) -> f64 {
+        if self.free_mean { self.decay * self.extension.layout.lattice.len() as f64 * mean - total } else { mean }
+    }
+
+    /// The working memory that the blocks and the forces need.
+    pub fn results(&self) -> usize {
+        let blocks = [&self.of_field, &self.of_strengths, &self.of_source, &self.of_data].map(Blocks::results);
+        blocks.into_iter().chain(self.forces.iter().map(|force| force.0.len())).max().unwrap_or(0)
+    }
+}
