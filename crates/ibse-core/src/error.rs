@@ -144,6 +144,21 @@ impl Error {
     }
 }
 
+impl From<ibse_local::Error> for Error {
+    fn from(error: ibse_local::Error) -> Self {
+        use ibse_local::Error as Local;
+        match error {
+            Local::Geometry(error) => Self::Geometry(error),
+            Local::Order(order) => Self::parameter("the order", order as f64, "4, 6, 8, 10 or 12"),
+            Local::Unsupported(reason) => Self::Unsupported { reason },
+            Local::Parameter { name, value, expected, .. } => Self::Parameter { name, value, expected },
+            Local::Length { what, found, expected, .. } => Self::Length { what, found, expected },
+            Local::NotConverged { iterations, residual, .. } => Self::NotConverged { iterations, residual },
+            _ => Self::Unsupported { reason: "the local extension cannot do this: use the global one" },
+        }
+    }
+}
+
 pub(crate) fn check_length(what: &'static str, found: usize, expected: usize) -> Result<(), Error> {
     if found == expected { Ok(()) } else { Err(Error::Length { what, found, expected }) }
 }

@@ -63,9 +63,14 @@ impl<const D: usize, T: Real> Extension<D, T> {
     /// Sets up with the k, kernel and Θ of `method`.
     ///
     /// # Errors
-    /// If the method is not valid, or the matrix cannot fit in memory.
+    /// If the method is not valid, the domain is one of the local extension, or the matrix cannot fit in memory.
     pub fn new(domain: &Domain<D, T>, method: Method) -> Result<Self, Error> {
         method.validate()?;
+        if domain.patches().is_some() {
+            return Err(Error::Unsupported {
+                reason: "this is the global extension: make the domain with `Domain::new`",
+            });
+        }
         let (grid, jets) = (domain.grid(), method.k() + 1);
         let size = jets * domain.nodes().len();
         memory::check(&grid.shape(), ((size * size + 6 * grid.len()) * size_of::<T>()) as f64, None)?;

@@ -1,11 +1,15 @@
-//! The Immersed Boundary Smooth Extension (IBSE) solver of Stein, Guy and Thomases, for
+//! Solvers for
 //!
 //! ```text
 //! decay·u − diffusion·Δu = f  in a curved domain,      a·u + b·∂ₙu = g  on its boundary,
 //! ```
 //!
 //! in one to three dimensions, with n pointing out of the domain. Data flows one way: shapes → [`Domain`] →
-//! [`Solver`] → [`Solution`]. The solver is immutable, and each further solve costs six FFTs.
+//! [`Solver`] → [`Solution`]. The solver is immutable, and further solves are cheap.
+//!
+//! The domain decides how fields are extended across its boundary. [`Domain::new`] takes the global extension, which is
+//! the Immersed Boundary Smooth Extension method (IBSE) of Stein, Guy and Thomases. [`Domain::local`] takes the
+//! [local extension](LocalExtension), of higher order.
 //!
 //! ```
 //! use ibse_core::{Condition, Domain, Solver};
@@ -41,13 +45,17 @@ mod warning;
 pub use condition::Conditions;
 pub use condition::{BoundaryPoint, Condition};
 pub use coupling::Coupling;
-pub use domain::{Domain, Resolution};
+pub use domain::{Domain, LocalExtension, Resolution};
 pub use error::{Error, Fault};
 pub use extension::Extension;
 pub use method::{Form, Method, Setup};
 /// The version of `ndarray` that [`Solution::to_array`] uses.
 #[doc(no_inline)]
 pub use ndarray;
+#[doc(hidden)]
+pub use solution::NodeValue;
 pub use solution::Solution;
+#[doc(hidden)]
+pub use solver::Gradients;
 pub use solver::{Estimate, Report, Solver, SolverBuilder, Workspace};
 pub use warning::{Shortfall, Warning};

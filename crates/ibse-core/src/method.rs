@@ -21,13 +21,14 @@ pub enum Setup {
     /// Whichever of the others should finish the expected solves first, within the memory.
     #[default]
     Auto,
-    /// Build and factor the Schur complement. Every solve then costs six FFTs.
+    /// Build and factor the boundary's dense system. Every solve then costs six FFTs, or four with the local extension.
     Direct,
-    /// Build only a preconditioner, and iterate in every solve. For k = 3 in the matched form, in 2-D and `f64`.
+    /// Build only a preconditioner, and iterate in every solve. The global extension can do so for k = 3 in the
+    /// matched form, in 2-D and `f64`.
     Iterative,
 }
 
-/// The smoothness of the extension, the form of the system, the kernel and Θ.
+/// The settings of the global extension: its smoothness, the form of the system, the kernel and Θ.
 ///
 /// The default is k = 3 in the matched form with the sixth-order kernel: fourth order with Dirichlet conditions.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -121,7 +121,8 @@ impl Reader {
         let len = file.metadata().map_err(&failed)?.len();
         let mut header = Vec::new();
         (&mut file).take(HEADER).read_to_end(&mut header).map_err(&failed)?;
-        if !magic.iter().zip(&header).all(|(expected, found)| expected == found) {
+        // The magic word's last letter tells the extension.
+        if !magic[..7].iter().zip(&header).all(|(expected, found)| expected == found) {
             return refused(Fault::Foreign);
         }
         let Some(left) = len.checked_sub(HEADER + 32) else { return refused(Fault::Damaged) };
@@ -135,7 +136,7 @@ impl Reader {
         if version != VERSION {
             return refused(Fault::Version(version));
         }
-        if header[12..] != fingerprint {
+        if header[7] != magic[7] || header[12..] != fingerprint {
             return refused(Fault::OtherProblem);
         }
         file.seek(io::SeekFrom::Start(HEADER)).map_err(&failed)?;

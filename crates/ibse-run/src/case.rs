@@ -3,10 +3,10 @@
 use crate::error::{Error, Result};
 use crate::format::point;
 use crate::sampling::Points;
-use ibse::core::{BoundaryPoint, Condition, Domain, Form, Method};
+use crate::scheme::Scheme;
+use ibse::core::{BoundaryPoint, Condition, Domain};
 use ibse::geom::{Node, Region};
-use ibse::kernel::KernelKind;
-use ibse_problem::{self as file, Expression, Field, Problem, Variable};
+use ibse_problem::{Expression, Field, Problem, Variable};
 use std::array::from_fn;
 use std::sync::OnceLock;
 
@@ -15,6 +15,7 @@ pub const AXES: [&str; 3] = ["x", "y", "z"];
 pub struct Case<'a, const D: usize> {
     pub problem: &'a Problem,
     pub n: usize,
+    pub scheme: Scheme,
     pub domain: Domain<D>,
     /// They are all in the domain.
     pub probes: Vec<[f64; D]>,
@@ -24,10 +25,10 @@ pub struct Case<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Case<'a, D> {
-    pub fn new(problem: &'a Problem, region: &Region<D>, n: Option<usize>) -> Result<Self> {
+    pub fn new(problem: &'a Problem, region: &Region<D>, scheme: Scheme, n: Option<usize>) -> Result<Self> {
         let n = problem.grid.points(n)?;
         let refusal = |error| Error::of_solver(error, problem, None);
-        let domain = Domain::from_region(region.clone(), n).map_err(refusal)?;
+        let domain = scheme.domain(region, n).map_err(refusal)?;
         let mut probes = Vec::new();
         for probe in &problem.output.probes {
             let position = from_fn(|axis| probe.value[axis]);
@@ -35,7 +36,7 @@ impl<'a, const D: usize> Case<'a, D> {
             domain.check_contains(position).map_err(outside)?;
             probes.push(position);
         }
-        Ok(Self { problem, n, domain, probes, points: OnceLock::new(), boundary_rules: OnceLock::new() })
+        Ok(Self { problem, n, scheme, domain, probes, points: OnceLock::new(), boundary_rules: OnceLock::new() })
     }
 
     pub fn points(&self) -> &Points<D> {
@@ -56,18 +57,6 @@ impl<'a, const D: usize> Case<'a, D> {
     /// The final time; 0 for a steady problem.
     pub fn end(&self) -> f64 {
         self.problem.time.as_ref().map_or(0.0, |time| time.end.value)
-    }
-
-    pub fn method(&self) -> Method {
-        let settings = &self.problem.method;
-        let mut method = settings.k.as_ref().map_or_else(Method::default, |k| Method::new(k.value));
-        if let Some(form) = &settings.form {
-            method = method.with_form(if form.value == file::Form::Forced { Form::Forced } else { Form::Matched });
-        }
-        if settings.kernel.as_ref().is_some_and(|kernel| kernel.value == file::Kernel::FourthOrder) {
-            method = method.with_kernel(KernelKind::FourthOrder);
-        }
-        settings.theta.as_ref().map_or(method, |theta| method.with_theta(theta.value))
     }
 
     /// The left-hand sides of a field's conditions on all the shapes.

@@ -7,6 +7,7 @@ use crate::format::{self, duration, number, printable};
 use crate::geometry::{self, with_region};
 use crate::options::Options;
 use crate::report::{Layout, Seconds, line, setup_name};
+use crate::scheme::Scheme;
 use crate::warnings::Warnings;
 use crate::{steady, transient};
 use ibse::core::{Estimate, Resolution};
@@ -55,13 +56,14 @@ fn foresee<const D: usize>(
     options: &Options,
     mut warnings: Warnings,
 ) -> Result<Forecast> {
-    let Resolution { least_n, good_n, .. } = Resolution::of(region);
+    let scheme = Scheme::of(problem, options)?;
+    let Resolution { least_n, good_n, .. } = scheme.resolution(region)?;
     let unset = options.n.is_none() && problem.grid.n.is_none();
     if unset {
         let message = format!("the file has no `grid.n`, which `solve` needs unless given `--n`; this is n = {good_n}");
         warnings.add("no n", message, Some(&problem.grid.place));
     }
-    let case = Case::new(problem, region, if unset { Some(good_n) } else { options.n })?;
+    let case = Case::new(problem, region, scheme, if unset { Some(good_n) } else { options.n })?;
     let (estimates, memory_bytes, solve, steps): (Vec<Estimate>, _, _, _) = match &problem.time {
         Some(time) => {
             let plan = transient::Plan::new(&case, time, options, false)?;

@@ -7,6 +7,7 @@ use crate::geometry::{self, with_region};
 use crate::options::Options;
 use crate::report::{Named, Report};
 use crate::sampling::largest;
+use crate::scheme::Scheme;
 use crate::warnings::Warnings;
 use crate::{folder, solve, steady, transient};
 use ibse::core::Solution;
@@ -74,7 +75,8 @@ fn study<const D: usize>(
     options: &Options,
     mut warnings: Warnings,
 ) -> Result<Study> {
-    let cases = sizes.iter().map(|&n| Case::new(problem, region, Some(n))).collect::<Result<Vec<_>>>()?;
+    let scheme = Scheme::of(problem, options)?;
+    let cases = sizes.iter().map(|&n| Case::new(problem, region, scheme, Some(n))).collect::<Result<Vec<_>>>()?;
     let (coarsest, finest) = (&cases[0], &cases[cases.len() - 1]);
     // A finest grid that cannot fit is refused before the others are solved.
     match &problem.time {

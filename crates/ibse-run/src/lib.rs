@@ -44,6 +44,7 @@ mod pieces;
 mod report;
 mod results;
 mod sampling;
+mod scheme;
 mod solve;
 mod steady;
 mod transient;

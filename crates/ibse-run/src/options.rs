@@ -127,7 +127,6 @@ impl Options {
     }
 
     /// The extension that the caller or else the file chose.
-    #[expect(dead_code, reason = "every solver has the global extension")]
     pub(crate) fn extension_for(&self, problem: &Problem) -> Option<Extension> {
         self.extension.or(problem.method.extension.as_ref().map(|extension| extension.value))
     }

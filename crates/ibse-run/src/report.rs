@@ -40,11 +40,19 @@ pub struct Report {
     pub(crate) out: Option<PathBuf>,
 }
 
-/// The grid and the domain.
+/// The grid, the domain and the method.
 #[derive(Debug, Serialize)]
 pub struct Layout {
     grid: GridReport,
     domain: DomainReport,
+    method: MethodReport,
+}
+
+#[derive(Debug, Serialize)]
+struct MethodReport {
+    extension: &'static str,
+    /// That of the global extension is k + 1, which it has with Dirichlet conditions.
+    order: usize,
 }
 
 #[derive(Debug, Serialize)]
@@ -118,17 +126,22 @@ impl Layout {
                 origin: grid.origin().into(),
             },
             domain: DomainReport { measure: region.measure(), shapes: Named(shapes.collect()) },
+            method: match case.domain.local_order() {
+                Some(order) => MethodReport { extension: "local", order },
+                None => MethodReport { extension: "global", order: case.scheme.method().k() + 1 },
+            },
         }
     }
 
     pub fn summary(&self) -> Vec<String> {
-        let Self { grid, domain } = self;
+        let Self { grid, domain, method } = self;
         let sides: Vec<String> = grid.shape.iter().map(usize::to_string).collect();
         let measure = ["length", "area", "volume"][sides.len() - 1];
         let nodes: usize = domain.shapes.0.iter().map(|(_, shape)| shape.nodes).sum();
         let mut lines = vec![
             line("grid", format!("{} points, spacing {}", sides.join(" × "), number(grid.spacing[0], 4))),
             line("domain", format!("{measure} {}, {nodes} boundary nodes", number(domain.measure, 8))),
+            line("method", format!("{} extension, order {}", method.extension, method.order)),
         ];
         lines.extend(listed(domain.shapes.0.iter().filter_map(|(name, shape)| {
             Some(line("outline", format!("`{name}` passes within {} of its points", number(shape.moved?, 2))))

@@ -7,6 +7,7 @@ use crate::geometry::{self, with_region};
 use crate::options::Options;
 use crate::report::Report;
 use crate::results::Results;
+use crate::scheme::Scheme;
 use crate::warnings::Warnings;
 use crate::{diagnostics, measure, steady, transient};
 use ibse::core::Solution;
@@ -27,7 +28,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Results> {
     }
     let mut warnings = options.warnings(problem);
     with_region!(&geometry::build(problem)?, region => {
-        let case = Case::new(problem, region, options.n)?;
+        let case = Case::new(problem, region, Scheme::of(problem, options)?, options.n)?;
         let (report, solutions) = on_grid(&case, options, options.out.as_deref(), &mut warnings)?;
         Ok(Results::new(report, solutions))
     })

@@ -25,7 +25,7 @@ pub fn plan<const D: usize>(case: &Case<D>, options: &Options) -> Result<Vec<Gro
             .diffusion(field.diffusion.value)
             .decay(field.decay.value)
             .condition(Case::condition(field))
-            .method(case.method())
+            .method(case.scheme.method())
             .setup(options.setup);
         if let Some(folder) = &options.cache {
             builder = builder.cache(folder);

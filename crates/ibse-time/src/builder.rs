@@ -68,7 +68,7 @@ impl<const D: usize> StepperBuilder<D> {
         self
     }
 
-    /// Sets the discretisation in space.
+    /// Sets the discretisation in space of the global extension.
     pub fn method(self, method: Method) -> Self {
         Self { method, ..self }
     }
@@ -158,7 +158,11 @@ impl<const D: usize> StepperBuilder<D> {
         let Checkpoint { clock, mut history, setups, .. } = checkpoint;
         if dt == clock.dt {
             let (equations, _, health) = self.set_up(dt, Some(&setups))?;
-            return Ok(Stepper::new(equations, clock, history, health, checkpoint.fingerprint));
+            // Another processor or release may have fitted a patch otherwise. The run then starts again from the values.
+            if history.states[0].iter().enumerate().all(|(field, state)| state.len() == equations.len(field)) {
+                return Ok(Stepper::new(equations, clock, history, health, checkpoint.fingerprint));
+            }
+            history.states[clock.ahead].iter_mut().for_each(|state| state.truncate(self.domain.grid().len()));
         }
         let state = std::mem::take(&mut history.states[clock.ahead]);
         drop(history);
@@ -173,10 +177,9 @@ impl<const D: usize> StepperBuilder<D> {
 
     fn start_from(&self, clock: Clock, state: Option<Arrays>, start: Start) -> Result<Stepper<D>, Error> {
         let (equations, initial, health) = self.set_up(clock.dt, None)?;
-        let history = History {
-            states: [state.unwrap_or(initial), Vec::new(), Vec::new(), Vec::new()],
-            reactions: Default::default(),
-        };
+        let mut state = state.unwrap_or(initial);
+        state.iter_mut().enumerate().for_each(|(field, state)| state.resize(equations.len(field), 0.0));
+        let history = History { states: [state, Vec::new(), Vec::new(), Vec::new()], reactions: Default::default() };
         let mut stepper = Stepper::new(equations, clock, history, health, checkpoint::fingerprint(self)?);
         stepper.start(start)?;
         Ok(stepper)
@@ -191,7 +194,7 @@ impl<const D: usize> StepperBuilder<D> {
         let sample = |(index, field): (usize, &Field<D>)| {
             equations.sample(index, "initial state", 0.0, |point| field.initial_at(point))
         };
-        let initial: Arrays = self.fields.iter().enumerate().map(sample).collect::<Result<_, _>>()?;
+        let mut initial: Arrays = self.fields.iter().enumerate().map(sample).collect::<Result<_, _>>()?;
         let count = builders.len() as f64;
         for (done, (field, builder)) in builders.into_iter().enumerate() {
             let progress = self.progress.clone();
@@ -202,6 +205,7 @@ impl<const D: usize> StepperBuilder<D> {
             let workspace = solver.workspace();
             equations.solvers.push((solver, workspace));
         }
+        initial.iter_mut().enumerate().for_each(|(field, state)| state.resize(equations.len(field), 0.0));
         let health = Health::new(&equations, self.method, &initial)?;
         Ok((equations, initial, health))
     }
@@ -245,6 +249,7 @@ impl<const D: usize> StepperBuilder<D> {
     pub(crate) fn solver(&self, field: usize, tau: f64) -> Option<SolverBuilder<D>> {
         let field = Some(&self.fields[field]).filter(|field| field.diffusion > 0.0)?;
         let builder = Solver::builder(&self.domain)
+            .in_time()
             .method(self.method)
             .conditions(field.conditions.clone())
             .diffusion(tau * field.diffusion)

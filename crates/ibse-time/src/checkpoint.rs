@@ -6,13 +6,20 @@ use crate::error::Error;
 use crate::field::Term;
 use crate::points::{Points, State};
 use crate::stepper::{Clock, History, Stepper};
-use ibse_core::Setup;
 use ibse_core::storage::{Fingerprint, Reader, Writer};
+use ibse_core::{Domain, Setup};
 use std::array::from_fn;
 use std::fmt;
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
-const MAGIC: &[u8; 8] = b"IBSECHKP";
+const GLOBAL: &[u8; 8] = b"IBSECHKP";
+
+/// The local extension's states are longer than the grid, so its checkpoints are a format of their own.
+fn magic<const D: usize>(domain: &Domain<D>) -> &'static [u8; 8] {
+    if domain.local_order().is_some() { b"IBSECHKL" } else { GLOBAL }
+}
 
 /// A verified checkpoint, ready for [`StepperBuilder::resume`].
 #[derive(Clone)]
@@ -25,6 +32,12 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
+    /// Whether the file at `path` begins as a checkpoint of the global extension does.
+    pub fn is_global(path: impl AsRef<Path>) -> bool {
+        let mut magic = [0; 8];
+        File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == *GLOBAL
+    }
+
     /// The time it was written at.
     pub fn time(&self) -> f64 {
         self.clock.time(0.0)
@@ -65,6 +78,7 @@ pub(crate) fn fingerprint<const D: usize>(run: &StepperBuilder<D>) -> Result<[u8
     counts.chain(domain.spans().flat_map(|span| [span.start, span.end])).for_each(|count| hash.count(count));
     domain.grid().origin().into_iter().for_each(|origin| hash.absolute(origin / domain.spacing()));
     hash.relative(domain.spacing());
+    domain.local_order().into_iter().for_each(|order| hash.count(order));
 
     let initial: Arrays = run.fields.iter().map(|field| domain.sample(|point| field.initial_at(point))).collect();
     // Any fixed numbers serve as derivatives: the explicit terms are only being told apart.
@@ -93,7 +107,7 @@ pub(crate) fn fingerprint<const D: usize>(run: &StepperBuilder<D>) -> Result<[u8
 
 pub(crate) fn read<const D: usize>(run: &StepperBuilder<D>, path: &Path) -> Result<Checkpoint, Error> {
     let (fingerprint, len) = (fingerprint(run)?, run.domain.grid().len());
-    let mut reader = Reader::open(path, MAGIC, fingerprint)?;
+    let mut reader = Reader::open(path, magic(&run.domain), fingerprint)?;
     let steps = reader.indices(1, usize::MAX)?[0];
     let (origin, ahead, times) = (reader.indices(1, steps + 1)?[0], reader.indices(1, 4)?[0], reader.reals::<f64>(2)?);
     let clock = Clock { dt: times[0], steps, origin: (origin, times[1]), ahead };
@@ -102,8 +116,9 @@ pub(crate) fn read<const D: usize>(run: &StepperBuilder<D>, path: &Path) -> Resu
     let mut history = History { states: Default::default(), reactions: Default::default() };
     for field in &run.fields {
         let reaction_len = if field.reaction.is_some() { len } else { 0 };
+        let beyond = if run.domain.local_order().is_some() { reader.indices(1, 1 << 40)?[0] } else { 0 };
         for state in &mut history.states {
-            state.push(reader.reals(len)?);
+            state.push(reader.reals(len + beyond)?);
         }
         history.reactions[0].push(vec![0.0; reaction_len]);
         for reactions in &mut history.reactions[1..] {
@@ -124,7 +139,7 @@ impl<const D: usize> Stepper<D> {
             return Err(Error::Stopped);
         }
         let (clock, equations) = (&self.clock, &self.equations);
-        let mut writer = Writer::create(path.as_ref(), MAGIC, self.fingerprint)?;
+        let mut writer = Writer::create(path.as_ref(), magic(&equations.domain), self.fingerprint)?;
         writer.indices(&[clock.steps, clock.origin.0, clock.ahead])?;
         writer.reals(&[clock.dt, clock.origin.1])?;
         let iterative = |solver: &Option<usize>| {
@@ -132,6 +147,9 @@ impl<const D: usize> Stepper<D> {
         };
         writer.indices(&equations.solver_of.iter().map(iterative).map(usize::from).collect::<Vec<_>>())?;
         for field in 0..equations.fields.len() {
+            if equations.domain.local_order().is_some() {
+                writer.indices(&[equations.len(field) - equations.domain.grid().len()])?;
+            }
             for arrays in self.history.states.iter().chain(&self.history.reactions[1..]) {
                 writer.reals(&arrays[field])?;
             }

@@ -3,14 +3,14 @@
 use crate::error::Error;
 use crate::field::Field;
 use crate::points::{Points, State};
-use ibse_core::{Domain, Solver, Workspace};
-use ibse_spectral::{Fft, Scratch, Symbol};
+use ibse_core::{Domain, Gradients, Solver, Workspace};
 use std::array::from_fn;
 
 /// τ/Δt: BDF4's weight on the new time level.
 pub const WEIGHT: f64 = 12.0 / 25.0;
 
-/// One grid array for each field; empty for a field that has no such term.
+/// One array for each field; empty for a field that has no such term. A state's array goes on past the grid's points, with
+/// what its solver needs to read it near the boundary.
 pub type Arrays = Vec<Vec<f64>>;
 
 /// Why a part of a step failed, before the step and its history are known.
@@ -26,14 +26,6 @@ impl<E: Into<Error>> From<E> for Failure {
     }
 }
 
-struct Spectral<const D: usize> {
-    fft: Fft<D>,
-    scratch: Scratch,
-    symbols: [Symbol; D],
-    /// A copy of a field, continued past the boundary.
-    continued: Vec<f64>,
-}
-
 pub struct Equations<const D: usize> {
     pub domain: Domain<D>,
     pub fields: Vec<Field<D>>,
@@ -45,7 +37,7 @@ pub struct Equations<const D: usize> {
     /// For each field that diffuses, its place in `solvers`.
     pub solver_of: Vec<Option<usize>>,
     data: Vec<f64>,
-    spectral: Option<Spectral<D>>,
+    differentiator: Option<Gradients<D>>,
     gradients: Vec<[Vec<f64>; D]>,
 }
 
@@ -59,11 +51,6 @@ impl<const D: usize> Equations<D> {
         solver_of: Vec<Option<usize>>,
     ) -> Self {
         let grid = domain.grid();
-        let spectral = fields.iter().any(|field| field.gradient).then(|| {
-            let (fft, symbols) =
-                (Fft::new(grid), from_fn(|axis| Symbol::derivative(grid, from_fn(|other| usize::from(other == axis)))));
-            Spectral { scratch: fft.scratch(), fft, symbols, continued: vec![0.0; grid.len()] }
-        });
         Self {
             domain: domain.clone(),
             fields: fields.to_vec(),
@@ -73,7 +60,7 @@ impl<const D: usize> Equations<D> {
             solvers: Vec::new(),
             solver_of,
             data: vec![0.0; domain.nodes().len()],
-            spectral,
+            differentiator: fields.iter().any(|field| field.gradient).then(|| Gradients::new(domain)),
             gradients: fields
                 .iter()
                 .map(|field| from_fn(|_| vec![0.0; if field.gradient { grid.len() } else { 0 }]))
@@ -81,9 +68,19 @@ impl<const D: usize> Equations<D> {
         }
     }
 
-    /// An array of zeros for every field.
+    /// The solver of a field that diffuses.
+    pub fn solver(&self, field: usize) -> Option<&Solver<D>> {
+        Some(&self.solvers.get(self.solver_of[field]?)?.0)
+    }
+
+    /// The length of a field's states.
+    pub fn len(&self, field: usize) -> usize {
+        self.solver(field).map_or(self.domain.grid().len(), Solver::state_len)
+    }
+
+    /// A state of zeros for every field.
     pub fn zeros(&self) -> Arrays {
-        self.fields.iter().map(|_| vec![0.0; self.domain.grid().len()]).collect()
+        (0..self.fields.len()).map(|field| vec![0.0; self.len(field)]).collect()
     }
 
     /// An array of zeros for every field that has an explicit term.
@@ -115,6 +112,7 @@ impl<const D: usize> Equations<D> {
                 .collect();
             self.domain.spans().for_each(|range| values[range.clone()].copy_from_slice(&inside[range]));
         }
+        values.resize(self.len(field), 0.0);
         Ok(values)
     }
 
@@ -138,8 +136,15 @@ impl<const D: usize> Equations<D> {
         self.check_finite(field, "source", time, values)
     }
 
-    /// Solves for one field with the boundary data of `time`.
-    pub fn solve(&mut self, field: usize, time: f64, rhs: &[f64], solution: &mut [f64]) -> Result<(), Failure> {
+    /// Solves for one field with the boundary data of `time`. `guess` is empty, or near what follows the grid's points in
+    /// the solution.
+    pub fn solve(
+        &mut self,
+        field: usize,
+        time: f64,
+        [rhs, guess]: [&[f64]; 2],
+        solution: &mut [f64],
+    ) -> Result<(), Failure> {
         let Some(solver) = self.solver_of[field] else {
             let factor = 1.0 / (1.0 + self.tau * self.fields[field].decay);
             self.points.fill(solution, time, State::NONE, |batch, part| {
@@ -158,30 +163,21 @@ impl<const D: usize> Equations<D> {
             }
         }
         let (solver, workspace) = &mut self.solvers[solver];
-        solver.solve_into(rhs, &self.data, solution, workspace).map(drop).map_err(|source| match source {
+        solver.advance(rhs, &self.data, guess, solution, workspace).map(drop).map_err(|source| match source {
             ibse_core::Error::NotFinite { .. } | ibse_core::Error::Residual { .. } => Failure::Field(field),
             source => Error::Field { field: self.fields[field].name.clone(), source }.into(),
         })
     }
 
-    /// Writes the explicit terms of `state`. It is `solved` if it came from solves and so is smooth across the boundary.
+    /// Writes the explicit terms of `state`. It is `solved` if it came from solves, whose extension then reads it.
     /// Otherwise, as for a field that does not diffuse, only its values in the domain are used.
     pub fn react(&mut self, state: &Arrays, solved: bool, time: f64, reactions: &mut Arrays) -> Result<(), Error> {
-        if let Some(Spectral { fft, scratch, symbols, continued }) = &mut self.spectral {
+        if let Some(differentiator) = &mut self.differentiator {
             for (field, gradient) in
                 self.gradients.iter_mut().enumerate().filter(|(field, _)| self.fields[*field].gradient)
             {
-                if solved && self.solver_of[field].is_some() {
-                    for (symbol, derivative) in symbols.iter().zip(gradient) {
-                        fft.apply(symbol, &state[field], derivative, scratch).map_err(ibse_core::Error::from)?;
-                    }
-                    continue;
-                }
-                continued.copy_from_slice(&state[field]);
-                self.domain.continue_outwards(continued)?;
-                for (axis, derivative) in gradient.iter_mut().enumerate() {
-                    self.domain.differentiate(continued, axis, derivative)?;
-                }
+                let solver = self.solver_of[field].filter(|_| solved).map(|solver| &self.solvers[solver].0);
+                differentiator.write(solver, &state[field], gradient)?;
             }
         }
         for (field, values) in self.fields.iter().zip(reactions) {

@@ -106,7 +106,7 @@ impl<const D: usize> Field<D> {
         Self { reaction: Some(Arc::new(reaction)), ..self }
     }
 
-    /// Makes this field's gradient available to the explicit terms, at two FFTs an axis and a step.
+    /// Makes this field's gradient available to the explicit terms, at about the cost of two FFTs an axis and a step.
     pub fn with_gradient(self) -> Self {
         Self { gradient: true, ..self }
     }

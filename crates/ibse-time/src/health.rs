@@ -3,8 +3,7 @@
 use crate::equations::Equations;
 use crate::error::{Error, Warning};
 use crate::stepper::{Clock, History};
-use ibse_core::{Coupling, Form, Method};
-use ibse_kernel::{Kernel, KernelKind};
+use ibse_core::{Form, Method};
 
 /// After an initial jump of 1 at the boundary, the error is below 1e-4 from this step on, and once √(diffusion·t) is this
 /// many spacings.
@@ -43,15 +42,12 @@ fn range(values: impl Iterator<Item = f64>) -> f64 {
 
 fn breaks_condition<const D: usize>(equations: &Equations<D>, field: usize, initial: &[f64]) -> Result<bool, Error> {
     let (domain, field) = (&equations.domain, &equations.fields[field]);
-    let nodes = domain.nodes().iter().map(|node| (node.position, node.normal));
-    let (coupling, state) =
-        (Coupling::new(domain.grid(), &Kernel::new(KernelKind::SixthOrder), nodes)?, domain.interpolant(initial)?);
-    let (values, slopes) = (coupling.interpolate(0, state.values())?, coupling.interpolate(1, state.values())?);
+    let state = domain.interpolant(&initial[..domain.grid().len()])?.at_nodes()?;
     let allowed = MISMATCH * range(domain.spans().flatten().map(|index| initial[index]));
-    Ok(domain.nodes().iter().zip(values.iter().zip(&slopes)).any(|(node, (value, slope))| {
+    Ok(domain.nodes().iter().zip(state).any(|(node, state)| {
         let Some(condition) = field.conditions.on(domain.region().shapes()[node.shape].name()) else { return false };
         let ((a, b), h) = (condition.at(node), domain.spacing());
-        (a * value + b * slope / h - (field.boundary)(node, 0.0)).abs() > allowed * (a.abs() + b.abs() / h)
+        (a * state.value + b * state.slope - (field.boundary)(node, 0.0)).abs() > allowed * (a.abs() + b.abs() / h)
     }))
 }
 

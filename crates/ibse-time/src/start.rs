@@ -63,8 +63,9 @@ impl<const D: usize> March<'_, D> {
     }
 
     fn corrected_sources(&mut self) -> Result<(), Failure> {
-        let mut source = vec![0.0; self.equations.domain.grid().len()];
+        let mut source = Vec::new();
         for (stage, field) in (0..STAGES).flat_map(|stage| (0..self.initial.len()).map(move |field| (stage, field))) {
+            source.resize(self.equations.len(field), 0.0);
             self.equations.source(field, self.time(stage), &mut source)?;
             add_scaled(&mut source, 1.0, &self.slopes[stage][field]);
             for (later, sources) in self.sources.iter_mut().enumerate() {
@@ -86,7 +87,7 @@ impl<const D: usize> March<'_, D> {
                 slope.copy_from_slice(values);
                 add_scaled(slope, tau, source);
                 add_scaled(slope, tau, &reactions[field]);
-                self.equations.solve(field, time, slope, values)?;
+                self.equations.solve(field, time, [slope, &[]], values)?;
                 for ((slope, source), value) in slope.iter_mut().zip(source.iter_mut()).zip(values.iter()) {
                     *slope = (value - *slope) / tau;
                     *source = -*slope;

@@ -49,6 +49,7 @@ pub struct Stepper<const D: usize> {
     pub(crate) fingerprint: [u8; 32],
     pub(crate) stopped: bool,
     rhs: Vec<f64>,
+    guess: Vec<f64>,
 }
 
 /// BDF4's sum of past states, in differences so that a constant is exact.
@@ -70,8 +71,10 @@ impl<const D: usize> Stepper<D> {
         health: Health,
         fingerprint: [u8; 32],
     ) -> Self {
+        let longest = (0..equations.fields.len()).map(|field| equations.len(field)).max().unwrap_or(0);
         Self {
-            rhs: vec![0.0; equations.domain.grid().len()],
+            rhs: vec![0.0; longest],
+            guess: vec![0.0; longest - equations.domain.grid().len()],
             equations,
             clock,
             history,
@@ -142,10 +145,16 @@ impl<const D: usize> Stepper<D> {
 
     fn advance(&mut self) -> Result<(), Failure> {
         let solved = self.is_solved();
-        let Self { equations, clock, history: History { states, reactions }, rhs, health, .. } = self;
+        let Self { equations, clock, history: History { states, reactions }, rhs, guess, health, .. } = self;
         equations.react(&states[0], solved, clock.time(0.0), &mut reactions[0])?;
         let (time, tau) = (clock.time(1.0), equations.tau);
         for field in 0..equations.fields.len() {
+            let (points, len) = (equations.domain.grid().len(), equations.len(field));
+            let (rhs, guess) = (&mut rhs[..len], &mut guess[..len - points]);
+            for (index, guess) in (points..).zip(guess.iter_mut()) {
+                let [a, b, c, d] = from_fn(|back| states[back][field][index]);
+                (rhs[index], *guess) = (past([a, b, c, d]), 4.0 * (a + c) - 6.0 * b - d);
+            }
             if equations.whole_box {
                 rhs.iter_mut()
                     .enumerate()
@@ -169,7 +178,7 @@ impl<const D: usize> Stepper<D> {
                     },
                 );
             });
-            equations.solve(field, time, rhs, &mut states[3][field])?;
+            equations.solve(field, time, [rhs, guess], &mut states[3][field])?;
             if health.runs_away(field, [3, 0, 1, 2].map(|slot| &states[slot][field][..]), &equations.points.samples) {
                 return Err(Failure::Field(field));
             }
@@ -253,7 +262,10 @@ impl<const D: usize> Stepper<D> {
             value: field as f64,
             expected: "less than the number of fields",
         };
-        self.history.states[self.clock.ahead].get(field).map(Vec::as_slice).ok_or_else(missing)
+        self.history.states[self.clock.ahead]
+            .get(field)
+            .map(|state| &state[..self.domain().grid().len()])
+            .ok_or_else(missing)
     }
 
     /// A copy of a field that can be probed and integrated. The doubts about the run are in [`warnings`](Self::warnings).
@@ -262,11 +274,9 @@ impl<const D: usize> Stepper<D> {
     /// If there is no such field.
     pub fn solution(&self, field: usize) -> Result<Solution<D>, Error> {
         let values = self.values(field)?;
-        let smooth = self.is_solved() && self.equations.solver_of[field].is_some();
-        Ok(if smooth {
-            Solution::from_smooth(self.domain(), values.to_vec())
-        } else {
-            self.domain().interpolant(values)
+        Ok(match self.equations.solver(field).filter(|_| self.is_solved()) {
+            Some(solver) => solver.solution(&self.history.states[self.clock.ahead][field]),
+            None => self.domain().interpolant(values),
         }?)
     }
 

@@ -11,6 +11,7 @@ use std::hint::black_box;
 fn instantiate<const D: usize>() {
     black_box([
         Domain::<D>::from_region as *const (),
+        LocalExtension::domain::<D> as *const (),
         Domain::<D>::interpolant as *const (),
         SolverBuilder::<D>::estimate as *const (),
         SolverBuilder::<D>::build as *const (),

@@ -4,8 +4,10 @@
 //! it. Every outside point within a stencil's reach takes its value from the polynomial of the nearest node.
 
 use super::Domain;
+use super::mask::Mask;
+use crate::condition::BoundaryPoint;
 use crate::stencil::{WIDTH, cell};
-use ibse_spectral::Real;
+use ibse_spectral::{Grid, Real};
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -23,9 +25,23 @@ type Terms = [f64; TERMS];
 type Point<const D: usize> = (usize, [i8; D]);
 
 /// The offsets in a cube, from `-radius` to `radius` along each axis.
-pub fn cube<const D: usize>(radius: i64) -> impl Iterator<Item = [i64; D]> {
+fn cube<const D: usize>(radius: i64) -> impl Iterator<Item = [i64; D]> {
     let side = 2 * radius + 1;
     (0..side.pow(D as u32)).map(move |index| from_fn(|axis| index / side.pow((D - 1 - axis) as u32) % side - radius))
+}
+
+/// The point of the domain nearest to one spacing inside `node`, as an offset from the node's cell, and its piece.
+pub fn anchor<const D: usize, T: Real>(
+    grid: &Grid<D, T>,
+    mask: &Mask,
+    node: &BoundaryPoint<D, T>,
+) -> Option<([i64; D], usize)> {
+    let (whole, offset) = cell(grid, node.position);
+    let aim: [f64; D] = from_fn(|axis| (offset[axis] - node.normal[axis]).rounded());
+    let distance = |step: &[i64; D]| (0..D).map(|axis| (step[axis] as f64 - aim[axis]).powi(2)).sum::<f64>();
+    let inside = |step: [i64; D]| Some((step, mask.piece(grid.index(from_fn(|axis| whole[axis] + step[axis])))?));
+    let nearest = || cube(3).filter_map(inside).min_by(|a, b| distance(&a.0).total_cmp(&distance(&b.0)));
+    inside(aim.map(|value| value.round() as i64)).or_else(nearest)
 }
 
 /// Monomials in order of degree. Each is an earlier one times a coordinate.
@@ -134,7 +150,11 @@ impl<const D: usize> Continuation<D> {
         let grid = domain.grid();
         let mut inside = vec![false; grid.len()];
         domain.spans().for_each(|range| inside[range].fill(true));
-        let cells: Vec<_> = domain.nodes().iter().map(|node| cell(grid, node.position)).collect();
+        // The local extension's nodes are three times as close as these fits need.
+        let nodes = domain.nodes().iter().step_by(if D > 1 && domain.patches().is_some() { 3 } else { 1 });
+        let anchored =
+            |node: &BoundaryPoint<D, T>| Some((cell(grid, node.position), anchor(grid, &domain.0.mask, node)?.0));
+        let (cells, anchors): (Vec<_>, Vec<_>) = nodes.filter_map(anchored).unzip();
         let index = |node: usize, offset: [i64; D]| grid.index(from_fn(|axis| cells[node].0[axis] + offset[axis]));
         let distance = |node: usize, offset: [i64; D]| -> f64 {
             (0..D).map(|axis| (offset[axis] as f64 - cells[node].1[axis].rounded()).powi(2)).sum()
@@ -163,7 +183,7 @@ impl<const D: usize> Continuation<D> {
             let slot =
                 |offset: [i64; D]| offset.iter().fold(0, |slot, step| slot * (2 * REACH + 1) + step + REACH) as usize;
             let mut seen = vec![false; reach.len()];
-            let mut found = vec![domain.0.anchors[node]];
+            let mut found = vec![anchors[node]];
             seen[slot(found[0])] = true;
             let mut next = 0;
             while let Some(&from) = found.get(next) {

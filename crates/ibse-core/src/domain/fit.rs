@@ -2,8 +2,8 @@
 
 use crate::error::Error;
 use crate::warning::{Shortfall, Warning};
-use ibse_geom::{Feature, FeatureKind, Region};
-use ibse_spectral::{Grid, fast_size};
+use ibse_geom::{Feature, FeatureKind, Region, Shape};
+use ibse_spectral::{Grid, Real, fast_size};
 use std::array::from_fn;
 
 /// The fewest points along the longest side.
@@ -49,54 +49,114 @@ pub fn grid<const D: usize>(region: &Region<D>, n: usize) -> Result<Grid<D>, Err
     Ok(Grid::new(axes.map(|axis| axis.0), axes.map(|axis| axis.1), axes.map(|axis| axis.2))?)
 }
 
-/// The spacings that a feature must span to be solved at all, and to cost no accuracy.
-fn spans(kind: FeatureKind) -> [f64; 2] {
-    match kind {
-        FeatureKind::Bend => [0.0, 2.0],
-        FeatureKind::Neck => [2.5, 6.0],
-        FeatureKind::Gap => [2.0, 8.0],
-        _ => [2.5, 8.0],
+/// The region that `shapes` bound in the box of a given grid.
+pub fn region_on<const D: usize, T: Real>(
+    shapes: impl IntoIterator<Item = Shape<D>>,
+    grid: &Grid<D, T>,
+) -> Result<Region<D>, Error> {
+    let periods =
+        from_fn(|axis| Some([grid.origin()[axis], grid.origin()[axis] + grid.period()[axis]].map(T::rounded)));
+    Ok(Region::new(shapes, periods)?)
+}
+
+/// The n that a region's geometry asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Resolution {
+    /// A smaller n is refused.
+    pub least_n: usize,
+    /// A smaller n may draw a warning. The solution itself can need more.
+    pub good_n: usize,
+}
+
+impl Resolution {
+    /// What the features of `region` need under the global extension.
+    pub fn of<const D: usize>(region: &Region<D>) -> Self {
+        Demands::global(region).resolution()
     }
 }
 
-/// The largest spacing that a feature allows at a level of `spans`.
-fn allowed<const D: usize>(feature: &Feature<D>, level: usize) -> f64 {
-    feature.size / spans(feature.kind)[level] * (1.0 + 1e-9)
+/// What one extension asks of the grid for the features of a region.
+pub struct Demands<'a, const D: usize> {
+    region: &'a Region<D>,
+    /// Under the local extension, the spacing above which each shape is a small hole.
+    small_above: Option<Vec<f64>>,
 }
 
-/// The least n that can be solved, and the least, of a size that transforms fast, at which no feature costs accuracy.
-pub fn needs<const D: usize>(region: &Region<D>) -> [usize; 2] {
-    let [least, good] = [0, 1].map(|level| {
-        let allowed = region.features().iter().map(|feature| allowed(feature, level)).fold(f64::INFINITY, f64::min);
-        let (mut low, mut high) = (LEAST_N, 1 << 40);
-        while low < high {
-            let middle = low.midpoint(high);
-            (low, high) = if spacing(region, middle).0 <= allowed { (low, middle) } else { (middle + 1, high) };
+impl<'a, const D: usize> Demands<'a, D> {
+    pub fn global(region: &'a Region<D>) -> Self {
+        Self { region, small_above: None }
+    }
+
+    pub fn local(region: &'a Region<D>) -> Result<Self, Error> {
+        Ok(Self { region, small_above: Some(ibse_local::small_above(region)?) })
+    }
+
+    /// The spacings that a feature must span to be solved at all, and to cost no accuracy.
+    fn spans(&self, feature: &Feature<D>, spacing: f64) -> [f64; 2] {
+        let small = |shape: usize| self.small_above.as_ref().is_some_and(|above| spacing > above[shape]);
+        match feature.kind {
+            _ if small(feature.shape) && small(feature.other) => [0.0; 2],
+            FeatureKind::Bend => [0.0, 2.0],
+            FeatureKind::Neck if small(feature.shape) || small(feature.other) => [2.5, 2.5],
+            FeatureKind::Neck => [2.5, 6.0],
+            FeatureKind::Gap if self.small_above.is_some() => [2.0, 2.0],
+            FeatureKind::Gap => [2.0, 8.0],
+            _ => [2.5, 8.0],
         }
-        low
-    });
-    [least, fast_size(good)]
-}
+    }
 
-/// Refuses a grid of this `spacing` if a feature is too small for it, and warns of the worst that costs accuracy.
-pub fn check<const D: usize>(region: &Region<D>, spacing: f64) -> Result<Vec<Warning>, Error> {
-    let shortfall = |feature: &Feature<D>| {
-        let [least_n, good_n] = needs(region);
-        let [shape, other] = [feature.shape, feature.other].map(|shape| region.shapes()[shape].name().to_owned());
-        let position = feature.position.to_vec();
-        Shortfall { kind: feature.kind, shape, other, position, size: feature.size, spacing, least_n, good_n }
-    };
-    let worst = |level: usize| {
-        let feature = region.features().iter().min_by(|a, b| allowed(a, level).total_cmp(&allowed(b, level)))?;
-        (allowed(feature, level) < spacing).then(|| shortfall(feature))
-    };
-    match worst(0) {
-        Some(shortfall) => Err(Error::TooCoarse(Box::new(shortfall))),
-        None => Ok(worst(1).map(Warning::Coarse).into_iter().collect()),
+    /// The feature that allows the least spacing at a level of `spans`, and that spacing.
+    fn tightest(&self, spacing: f64, level: usize) -> Option<(&Feature<D>, f64)> {
+        let allowed = |feature: &Feature<D>| feature.size / self.spans(feature, spacing)[level] * (1.0 + 1e-9);
+        self.region.features().iter().map(|feature| (feature, allowed(feature))).min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// How many times finer this spacing is than the one at which a feature begins to cost accuracy.
+    pub fn room(&self, spacing: f64) -> f64 {
+        let features = self.region.features().iter().filter(|feature| feature.kind != FeatureKind::Gap);
+        features.map(|feature| feature.size / (self.spans(feature, spacing)[1] * spacing)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The least n that can be solved, and the least, of a size that transforms fast, at which no feature costs accuracy.
+    pub fn resolution(&self) -> Resolution {
+        let [least_n, good] = [0, 1].map(|level| {
+            let passes = |n: usize| {
+                let spacing = nominal_spacing(self.region, n);
+                self.tightest(spacing, level).is_none_or(|(_, allowed)| spacing <= allowed)
+            };
+            // From below, since a hole that is small on one grid need not be on a finer one.
+            let mut high = std::iter::successors(Some(LEAST_N), |n| Some(2 * n))
+                .find(|&n| n >= 1 << 40 || passes(n))
+                .unwrap_or(LEAST_N);
+            let mut low = (high / 2).max(LEAST_N);
+            while low < high {
+                let middle = low.midpoint(high);
+                (low, high) = if passes(middle) { (low, middle) } else { (middle + 1, high) };
+            }
+            low
+        });
+        Resolution { least_n, good_n: fast_size(good) }
+    }
+
+    /// Refuses a grid of this `spacing` if a feature is too small for it, and warns of the worst that costs accuracy.
+    pub fn check(&self, spacing: f64) -> Result<Vec<Warning>, Error> {
+        let worst = |level: usize| {
+            let (feature, _) = self.tightest(spacing, level).filter(|&(_, allowed)| allowed < spacing)?;
+            let Resolution { least_n, good_n } = self.resolution();
+            let [shape, other] =
+                [feature.shape, feature.other].map(|shape| self.region.shapes()[shape].name().to_owned());
+            let position = feature.position.to_vec();
+            Some(Shortfall { kind: feature.kind, shape, other, position, size: feature.size, spacing, least_n, good_n })
+        };
+        match worst(0) {
+            Some(shortfall) => Err(Error::TooCoarse(Box::new(shortfall))),
+            None => Ok(worst(1).map(Warning::Coarse).into_iter().collect()),
+        }
     }
 }
 
-/// The spacing by which features are judged: the nominal one, so that the n which [`needs`] gives always passes.
+/// The spacing by which features are judged: the nominal one, so that the n of a [`Resolution`] always passes.
 pub fn nominal_spacing<const D: usize>(region: &Region<D>, n: usize) -> f64 {
     spacing(region, n).0
 }

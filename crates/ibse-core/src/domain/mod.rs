@@ -2,52 +2,32 @@
 
 mod continuation;
 mod fit;
+mod global;
+mod lay;
+mod local;
 pub(crate) mod mask;
 mod quadrature;
 
+pub use fit::Resolution;
+pub use local::LocalExtension;
+
+use crate::Solution;
 use crate::condition::BoundaryPoint;
 use crate::error::{Error, check_length};
-use crate::stencil::{cell, unit};
+use crate::stencil::unit;
 use crate::warning::Warning;
-use crate::{Solution, memory};
-use continuation::{Continuation, cube};
-use ibse_geom::{Lattice, Region, Shape};
-use ibse_kernel::{Kernel, KernelKind};
+use continuation::Continuation;
+use ibse_geom::{Region, Shape};
+use ibse_kernel::Kernel;
 use ibse_spectral::{Grid, Real};
 use mask::Mask;
 use quadrature::Quadrature;
 use rayon::prelude::*;
-use std::array::from_fn;
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-/// The distance between boundary nodes in grid spacings: closer nodes make the system ill-conditioned, wider ones leak.
-const NODE_SPACING: f64 = 2.0;
-/// The same on a gently curved surface, where it costs no accuracy and saves over a third of the matrix.
-const GENTLE_SPACING: f64 = 2.25;
-/// A surface passes from the one to the other as its smallest bend, neck or gap grows between these many grid spacings.
-const GENTLE_FROM: [f64; 2] = [8.0, 16.0];
-
-/// The n that a region's geometry asks for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Resolution {
-    /// A smaller n is refused.
-    pub least_n: usize,
-    /// A smaller n may draw a warning. The solution itself can need more.
-    pub good_n: usize,
-}
-
-impl Resolution {
-    /// What the features of `region` need.
-    pub fn of<const D: usize>(region: &Region<D>) -> Self {
-        let [least_n, good_n] = fit::needs(region);
-        Self { least_n, good_n }
-    }
-}
-
-/// A domain on a periodic grid. Cloning is cheap.
+/// A domain on a periodic grid, laid out for one of the two extensions. Cloning is cheap.
 #[derive(Clone)]
 pub struct Domain<const D: usize, T = f64>(pub(crate) Arc<Parts<D, T>>);
 
@@ -58,98 +38,52 @@ pub(crate) struct Parts<const D: usize, T> {
     /// The position of each span's first point.
     starts: Vec<[T; D]>,
     nodes: Vec<BoundaryPoint<D, T>>,
-    /// For each node, a nearby point of the domain, as an offset from the node's cell.
-    anchors: Vec<[i64; D]>,
     /// The piece that each node bounds.
     pub node_pieces: Vec<usize>,
-    /// The kernel that reads solutions between grid points.
-    pub kernel: Kernel<T>,
+    pub layer: Layer<T>,
     warnings: Vec<Warning>,
     continuation: OnceLock<Continuation<D>>,
     quadrature: OnceLock<Quadrature<D>>,
 }
 
-impl<const D: usize> Domain<D> {
-    /// The domain that `shapes` bound, in a box fitted round it with `n` points along the longest side.
-    ///
-    /// # Errors
-    /// If the shapes bound no domain, `n` is too small for them, or the grid cannot fit in memory.
-    pub fn new(shapes: impl IntoIterator<Item = Shape<D>>, n: usize) -> Result<Self, Error> {
-        Self::from_region(Region::new(shapes, [None; D])?, n)
-    }
+/// What only one of the extensions needs.
+pub(crate) enum Layer<T> {
+    /// The kernel that reads solutions between grid points.
+    Global(Kernel<T>),
+    Local(local::Patches),
+}
 
-    /// Like [`new`](Self::new), for a region that may fix the box along some axes.
-    ///
-    /// # Errors
-    /// If `n` is too small for the region, or the grid cannot fit in memory.
-    pub fn from_region(region: Region<D>, n: usize) -> Result<Self, Error> {
-        let (grid, spacing) = (fit::grid(&region, n)?, fit::nominal_spacing(&region, n));
-        Self::lay(region, grid, spacing)
+/// Builds outside the cell's lock: a rayon thread that waits inside it could steal a task that needs it.
+fn once<X, E>(cell: &OnceLock<X>, build: impl FnOnce() -> Result<X, E>) -> Result<&X, E> {
+    if let Some(known) = cell.get() {
+        return Ok(known);
     }
+    let built = build()?;
+    Ok(cell.get_or_init(|| built))
 }
 
 impl<const D: usize, T: Real> Domain<D, T> {
-    /// The domain that `shapes` bound on a given grid, whose scalar type the solvers then use.
-    /// The geometry itself, and integrals, have the precision of `f64`.
-    ///
-    /// # Errors
-    /// If the shapes bound no domain, the grid is too coarse for them or too uneven, or it cannot fit in memory.
-    pub fn on_grid(shapes: impl IntoIterator<Item = Shape<D>>, grid: Grid<D, T>) -> Result<Self, Error> {
-        let periods =
-            from_fn(|axis| Some([grid.origin()[axis], grid.origin()[axis] + grid.period()[axis]].map(T::rounded)));
-        let spacing = unit(&grid);
-        Self::lay(Region::new(shapes, periods)?, grid, spacing)
+    /// The order of the local extension, or `None` on a domain of the global one.
+    pub fn local_order(&self) -> Option<usize> {
+        self.patches().map(|patches| patches.layout.order())
     }
 
-    #[inline(never)]
-    fn lay(region: Region<D>, grid: Grid<D, T>, nominal_spacing: f64) -> Result<Self, Error> {
-        let warnings = fit::check(&region, nominal_spacing)?;
-        let (origin, period, spacing) = (grid.origin(), grid.period(), grid.spacing().map(T::rounded));
-        let aspect = spacing.into_iter().fold(0.0, f64::max) / spacing.into_iter().fold(f64::INFINITY, f64::min);
-        if aspect > 1.25 {
-            let expected = "at most 1.25: raise n, or give the axes points in proportion to their periods";
-            return Err(Error::parameter("the ratio of the grid's spacings", aspect, expected));
-        }
-        let shapes = 0..region.shapes().len();
-        let apart = |shape: usize| node_spacing(&region, shape, unit(&grid));
-        let count: f64 =
-            shapes.clone().map(|shape| region.boundary_measure(shape) / apart(shape).powi(D as i32 - 1)).sum();
-        // What even the plain Immersed Boundary method needs. In 3-D, placing the nodes is itself long work.
-        let words = 8.0 * grid.len() as f64 + count * count;
-        memory::check(&grid.shape(), words * size_of::<T>() as f64, None)?;
+    pub(crate) fn patches(&self) -> Option<&local::Patches> {
+        if let Layer::Local(patches) = &self.0.layer { Some(patches) } else { None }
+    }
 
-        let runs = region.mask(&Lattice::new(grid.shape(), origin.map(T::rounded), period.map(T::rounded))?)?;
-        let mask = Mask::new(grid.layout(), runs.iter().map(|run| run.start..run.start + run.len));
-        let unwrapped = |run: &ibse_geom::Run<D>| {
-            let point = grid.point(run.start);
-            let turns = |axis: usize| ((T::of(run.position[axis]) - point[axis]) / period[axis]).rounded().round();
-            from_fn(|axis| point[axis] + T::of(turns(axis)) * period[axis])
-        };
-        let mut nodes = Vec::new();
-        for shape in shapes {
-            nodes.extend(region.nodes(shape, apart(shape))?.iter().map(|node| BoundaryPoint {
-                position: node.position.map(T::of),
-                normal: node.normal.map(T::of),
-                shape,
-                weight: node.weight,
-            }));
-        }
-        let anchors: Option<Vec<_>> = nodes.iter().map(|node| anchor(&grid, &mask, node)).collect();
-        let reason = "part of the boundary has no grid point of the domain beside it: raise n";
-        let (anchors, node_pieces) = anchors.ok_or(Error::Unsupported { reason })?.into_iter().unzip();
-        Ok(Self(Arc::new(Parts {
-            starts: runs.iter().map(unwrapped).collect(),
-            region,
-            grid,
-            mask: Arc::new(mask),
-            nodes,
-            anchors,
-            node_pieces,
-            kernel: Kernel::new(KernelKind::SixthOrder),
-            warnings,
-            continuation: OnceLock::new(),
-            quadrature: OnceLock::new(),
-        })))
+    /// For each span of [`spans`](Self::spans) and then for each node, the connected piece of the domain that it is in.
+    #[doc(hidden)]
+    pub fn pieces(&self) -> (impl Iterator<Item = usize>, &[usize]) {
+        (self.0.mask.spans.iter().map(|span| span.piece), &self.0.node_pieces)
+    }
+
+    pub(crate) fn spans_of(&self, piece: usize) -> impl Iterator<Item = Range<usize>> {
+        self.0.mask.spans.iter().filter(move |span| span.piece == piece).map(|span| span.range.clone())
+    }
+
+    pub(crate) fn nodes_of(&self, piece: usize) -> impl Iterator<Item = usize> {
+        (0..self.nodes().len()).filter(move |&node| self.0.node_pieces[node] == piece)
     }
 
     /// The geometry.
@@ -252,7 +186,9 @@ impl<const D: usize, T: Real> Domain<D, T> {
         self.check_finite("the field", field)?;
         let mut values = vec![T::zero(); field.len()];
         self.spans().for_each(|range| values[range.clone()].copy_from_slice(&field[range]));
-        self.continuation().apply(&mut values);
+        if self.patches().is_none() {
+            self.continuation().apply(&mut values);
+        }
         Solution::from_smooth(self, values)
     }
 
@@ -268,48 +204,19 @@ impl<const D: usize, T: Real> Domain<D, T> {
         self.region().shapes()[shape].name()
     }
 
-    // These two build outside the cell's lock: a rayon thread that waits inside it could steal a task that needs it.
     #[inline(never)]
     fn continuation(&self) -> &Continuation<D> {
-        self.0.continuation.get().unwrap_or_else(|| {
-            let built = Continuation::new(self);
-            self.0.continuation.get_or_init(|| built)
-        })
+        let Ok(built) = once(&self.0.continuation, || Ok::<_, std::convert::Infallible>(Continuation::new(self)));
+        built
     }
 
     #[inline(never)]
     pub(crate) fn quadrature(&self) -> Result<&Quadrature<D>, Error> {
-        if let Some(quadrature) = self.0.quadrature.get() {
-            return Ok(quadrature);
-        }
-        let built = Quadrature::new(self)?;
-        Ok(self.0.quadrature.get_or_init(|| built))
+        once(&self.0.quadrature, || match self.patches() {
+            Some(patches) => patches.quadrature(self),
+            None => Quadrature::new(self),
+        })
     }
-}
-
-/// The distance between the nodes of a shape, on a grid of spacing `h`.
-fn node_spacing<const D: usize>(region: &Region<D>, shape: usize, h: f64) -> f64 {
-    if D < 3 {
-        return NODE_SPACING * h;
-    }
-    let features = region.features().iter().filter(|feature| feature.shape == shape || feature.other == shape);
-    let smallest = features.map(|feature| feature.size / h).fold(f64::INFINITY, f64::min);
-    let gentle = ((smallest - GENTLE_FROM[0]) / (GENTLE_FROM[1] - GENTLE_FROM[0])).clamp(0.0, 1.0);
-    h * (NODE_SPACING + gentle * (GENTLE_SPACING - NODE_SPACING))
-}
-
-/// The point of the domain nearest to one spacing inside `node`, as an offset from the node's cell, and its piece.
-fn anchor<const D: usize, T: Real>(
-    grid: &Grid<D, T>,
-    mask: &Mask,
-    node: &BoundaryPoint<D, T>,
-) -> Option<([i64; D], usize)> {
-    let (whole, offset) = cell(grid, node.position);
-    let aim: [f64; D] = from_fn(|axis| (offset[axis] - node.normal[axis]).rounded());
-    let distance = |step: &[i64; D]| (0..D).map(|axis| (step[axis] as f64 - aim[axis]).powi(2)).sum::<f64>();
-    let inside = |step: [i64; D]| Some((step, mask.piece(grid.index(from_fn(|axis| whole[axis] + step[axis])))?));
-    let nearest = || cube(3).filter_map(inside).min_by(|a, b| distance(&a.0).total_cmp(&distance(&b.0)));
-    inside(aim.map(|value| value.round() as i64)).or_else(nearest)
 }
 
 impl<const D: usize, T: Real> fmt::Debug for Domain<D, T> {

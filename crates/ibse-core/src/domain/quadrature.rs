@@ -1,6 +1,6 @@
-//! High-order integrals over the domain and its boundary.
+//! High-order integrals over the domain and its boundary. The local extension makes its own weights.
 //!
-//! The weight of grid point p is w(p) = ∫_Ω Π φ((x − p)/h) dx, so that Σ w·q integrates the kernel's interpolant of q.
+//! For the global one, the weight of grid point p is w(p) = ∫_Ω Π φ((x − p)/h) dx, so that Σ w·q integrates the kernel's interpolant of q.
 //! With ψ the kernel convolved with a hat, ψ″ is the second difference of φ, and by the divergence theorem
 //!
 //! ```text
@@ -24,6 +24,8 @@ pub struct Quadrature<const D: usize> {
     pub weights: Vec<f64>,
     /// For each shape, nodes one spacing apart: the solver's are too sparse to integrate a stencil.
     pub boundaries: Vec<Vec<Node<D>>>,
+    /// For each small hole, its piece and what the weights miss of the integrals of its singular terms.
+    pub holes: Vec<(usize, Vec<f64>)>,
 }
 
 impl<const D: usize> Quadrature<D> {
@@ -55,7 +57,13 @@ impl<const D: usize> Quadrature<D> {
         continuation.fold(&mut weights);
         let scale = measure / domain.spans().map(|range| weights[range].iter().sum::<f64>()).sum::<f64>();
         weights.iter_mut().for_each(|weight| *weight *= scale);
-        Ok(Self { weights, boundaries })
+        Ok(Self { weights, boundaries, holes: Vec::new() })
+    }
+
+    /// What the weights miss of a solution's integral on one piece, or on all, given its strengths at the small holes.
+    pub fn missed<'a>(&self, piece: Option<usize>, strengths: impl Iterator<Item = &'a [f64]>) -> f64 {
+        let holes = self.holes.iter().zip(strengths).filter(|((own, _), _)| piece.is_none_or(|piece| piece == *own));
+        holes.flat_map(|((_, defects), strengths)| defects.iter().zip(strengths)).fold(0.0, |sum, (a, b)| sum + a * b)
     }
 
     /// Σ w·`value` over `spans`.

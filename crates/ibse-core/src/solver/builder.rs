@@ -1,16 +1,14 @@
 //! Describing a problem, checking it, and setting it up.
 
-use super::estimate::{Estimate, Sizes};
-use super::level::{self, Level};
-use super::{Inverse, Solver, saved};
-use crate::condition::{BoundaryPoint, Condition, Conditions};
+use super::engine::Engine;
+use super::estimate::{self, Estimate};
+use super::problem::{Checked, Problem};
+use super::{Solver, saved};
+use crate::condition::{Condition, Conditions};
 use crate::domain::Domain;
-use crate::error::{Error, rounded};
-use crate::iterative::Iterative;
-use crate::method::{Form, Method, Setup};
-use crate::system::System;
-use crate::warning::Warning;
-use crate::{columns, memory};
+use crate::error::Error;
+use crate::memory;
+use crate::method::{Method, Setup};
 use ibse_spectral::Real;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -20,11 +18,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 #[must_use]
 pub struct SolverBuilder<const D: usize, T = f64> {
-    domain: Domain<D, T>,
-    diffusion: f64,
-    decay: f64,
-    conditions: Conditions<D>,
-    method: Method,
+    problem: Problem<D, T>,
     setup: Setup,
     solves: usize,
     memory_limit: Option<u64>,
@@ -32,27 +26,11 @@ pub struct SolverBuilder<const D: usize, T = f64> {
     progress: Arc<dyn Fn(f64) + Send + Sync>,
 }
 
-/// A problem that has passed every check that needs no solve.
-pub(super) struct Checked<'a, const D: usize, T> {
-    pub domain: &'a Domain<D, T>,
-    pub method: Method,
-    /// α and σ
-    pub operator: [f64; 2],
-    /// (a, b) at each node
-    pub coefficients: Vec<(f64, f64)>,
-    pub floating: Vec<usize>,
-    pub fingerprint: [u8; 32],
-    warnings: Vec<Warning>,
-}
-
-impl<const D: usize, T: Real> SolverBuilder<D, T> {
-    pub(super) fn new(domain: &Domain<D, T>) -> Self {
-        Self {
-            domain: domain.clone(),
-            diffusion: 1.0,
-            decay: 0.0,
-            conditions: Conditions::default(),
-            method: Method::default(),
+impl<const D: usize, T: Real> Solver<D, T> {
+    /// Starts to describe a problem on `domain`: Poisson's equation −Δu = f, until the builder says otherwise.
+    pub fn builder(domain: &Domain<D, T>) -> SolverBuilder<D, T> {
+        SolverBuilder {
+            problem: Problem::new(domain),
             setup: Setup::Auto,
             solves: 100,
             memory_limit: None,
@@ -60,38 +38,58 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
             progress: Arc::new(|_| ()),
         }
     }
+}
 
+impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// Sets σ > 0 in α·u − σ·Δu = f. The default is 1.
-    pub fn diffusion(self, diffusion: f64) -> Self {
-        Self { diffusion, ..self }
+    pub fn diffusion(mut self, diffusion: f64) -> Self {
+        self.problem.diffusion = diffusion;
+        self
     }
 
     /// Sets α ≥ 0 in α·u − σ·Δu = f. The default is 0.
-    pub fn decay(self, decay: f64) -> Self {
-        Self { decay, ..self }
+    pub fn decay(mut self, decay: f64) -> Self {
+        self.problem.decay = decay;
+        self
     }
 
     /// Sets the condition on every shape that has none of its own.
     pub fn condition(mut self, condition: Condition<D>) -> Self {
-        self.conditions.everywhere = Some(condition);
+        self.problem.conditions.everywhere = Some(condition);
         self
     }
 
     /// Sets the condition on the shape with this name.
     pub fn condition_on(mut self, shape: impl Into<String>, condition: Condition<D>) -> Self {
-        self.conditions.named.push((shape.into(), condition));
+        self.problem.conditions.named.push((shape.into(), condition));
         self
     }
 
     /// Sets all the conditions at once, for `ibse-time`.
     #[doc(hidden)]
-    pub fn conditions(self, conditions: Conditions<D>) -> Self {
-        Self { conditions, ..self }
+    pub fn conditions(mut self, conditions: Conditions<D>) -> Self {
+        self.problem.conditions = conditions;
+        self
     }
 
-    /// Sets the discretisation.
-    pub fn method(self, method: Method) -> Self {
-        Self { method, ..self }
+    /// Sets the discretisation of the global extension. A domain of the local one takes none but the default.
+    pub fn method(mut self, method: Method) -> Self {
+        self.problem.method = method;
+        self
+    }
+
+    /// Sets the residual, as a share of the solution's size, at which the local extension stops iterating. The default is
+    /// 1e-14. The global extension has no use for it.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.problem.tolerance = tolerance;
+        self
+    }
+
+    /// Makes it the solver of a step in time, for `ibse-time`.
+    #[doc(hidden)]
+    pub fn in_time(mut self) -> Self {
+        self.problem.in_time = true;
+        self
     }
 
     /// Sets the kind of set-up. The default is [`Setup::Auto`].
@@ -126,7 +124,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// As for [`build`](Self::build), short of those that only the set-up can find.
     #[inline(never)]
     pub fn estimate(&self) -> Result<Estimate, Error> {
-        self.choose(&self.check()?)
+        self.choose(&self.problem.check()?)
     }
 
     /// A hash of the grid, the nodes, the operator, the conditions and the method. Builders with the same fingerprint
@@ -136,7 +134,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// If the problem is not valid.
     #[inline(never)]
     pub fn fingerprint(&self) -> Result<[u8; 32], Error> {
-        Ok(self.check()?.fingerprint)
+        Ok(self.problem.check()?.fingerprint)
     }
 
     /// Does the set-up.
@@ -146,7 +144,7 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// the cache cannot be written.
     #[inline(never)]
     pub fn build(&self) -> Result<Solver<D, T>, Error> {
-        let problem = self.check()?;
+        let problem = self.problem.check()?;
         let estimate = self.choose(&problem)?;
         let Some(folder) = &self.cache else { return self.set_up(&problem, &estimate) };
         std::fs::create_dir_all(folder).map_err(|source| Error::Io { path: folder.clone(), source })?;
@@ -163,136 +161,51 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     /// # Errors
     /// If the problem is not valid, or the file is unreadable, damaged or made for another problem.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Solver<D, T>, Error> {
-        self.read(&self.check()?, path.as_ref())
+        self.read(&self.problem.check()?, path.as_ref())
     }
 
     #[inline(never)]
     fn read(&self, problem: &Checked<'_, D, T>, path: &Path) -> Result<Solver<D, T>, Error> {
         let bytes = std::fs::metadata(path).map_err(|source| Error::Io { path: path.to_owned(), source })?.len();
-        memory::check(&self.domain.grid().shape(), bytes as f64, self.memory_limit)?;
-        let system = problem.system();
-        let inverse = saved::read(path, problem, &system)?;
-        problem.finish(system, inverse, true)
+        memory::check(&problem.domain.grid().shape(), bytes as f64, self.memory_limit)?;
+        let (engine, loaded) = saved::read(path, problem)?;
+        Solver::new(problem, engine, loaded)
     }
 
     fn set_up(&self, problem: &Checked<'_, D, T>, estimate: &Estimate) -> Result<Solver<D, T>, Error> {
-        let share = Sizes::new(problem).share_before_factoring(estimate.setup);
+        let share = estimate::share_before_factoring(problem, estimate.setup);
         let progress = |done: f64| (self.progress)(done * share);
         // Inside the pool, handing work to another thread needs no system call.
-        let solver = rayon::scope(|_| {
-            let system = problem.system();
-            let inverse = match estimate.setup {
-                Setup::Iterative => Inverse::Iterative(Box::new(Iterative::new(&self.domain, &system, &progress)?)),
-                _ => Inverse::Direct(columns::schur_complement(&system, &progress)?),
-            };
-            problem.finish(system, inverse, false)
-        });
+        let solver = rayon::scope(|_| Solver::new(problem, Engine::new(problem, estimate.setup, &progress)?, false));
         (self.progress)(1.0);
         solver
     }
 
     /// The first kind of set-up that fits in memory, of those allowed, cheapest first.
     fn choose(&self, problem: &Checked<'_, D, T>) -> Result<Estimate, Error> {
-        let iterable = D == 2 && size_of::<T>() == 8 && self.method.k() == 3 && self.method.form() == Form::Matched;
-        let sizes = Sizes::new(problem);
-        let [direct, iterative] = [Setup::Direct, Setup::Iterative].map(|setup| sizes.estimate(setup));
-        let total = |estimate: &Estimate| estimate.setup_seconds + self.solves as f64 * estimate.solve_seconds;
-        // The iteration can stall on features that the grid barely resolves, which is not worth risking on a small one.
-        let risky = !self.domain.warnings().is_empty() && direct.unknowns < 4000;
-        let shape = self.domain.grid().shape();
+        let [direct, iterative] = [Setup::Direct, Setup::Iterative].map(|setup| estimate::of(problem, setup));
+        let shape = problem.domain.grid().shape();
         let fits =
             |estimate: Estimate| memory::check(&shape, estimate.bytes as f64, self.memory_limit).map(|()| estimate);
         match self.setup {
-            Setup::Iterative if !iterable => {
+            Setup::Iterative if !problem.can_iterate() => {
                 let reason =
                     "the iterative set-up is for two dimensions, k = 3 and the matched form: use the direct one";
                 Err(Error::Unsupported { reason })
             }
             Setup::Iterative => fits(iterative),
-            Setup::Auto if iterable && !risky && total(&iterative) < total(&direct) => {
-                fits(iterative).or_else(|_| fits(direct))
-            }
+            Setup::Auto if estimate::prefers_iteration(problem, self.solves) => fits(iterative)
+                .or_else(|error| if problem.domain.patches().is_some() { Err(error) } else { fits(direct) }),
             _ => fits(direct),
         }
-    }
-
-    fn check(&self) -> Result<Checked<'_, D, T>, Error> {
-        self.method.validate()?;
-        if !(self.diffusion > 0.0 && (self.diffusion / self.domain.spacing().powi(2)).is_normal()) {
-            return Err(Error::parameter("the diffusion", self.diffusion, "positive and finite"));
-        }
-        if !(self.decay >= 0.0 && self.decay.is_finite()) {
-            return Err(Error::parameter("the decay", self.decay, "zero or positive, and finite"));
-        }
-        let conditions = self.condition_of_each_shape()?;
-        let mut warnings = self.domain.warnings().to_vec();
-        let (mut coefficients, mut warned) = (Vec::new(), None);
-        for node in self.domain.nodes() {
-            let (position, normal) = (node.position.map(T::rounded), node.normal.map(T::rounded));
-            let (a, b) =
-                conditions[node.shape].at(&BoundaryPoint { position, normal, shape: node.shape, weight: node.weight });
-            let shape = self.domain.shape_name(node.shape);
-            if !(a.is_finite() && b.is_finite()) {
-                return Err(Error::not_finite("a Robin coefficient", &position, Some(shape)));
-            }
-            if !(a.abs() + b.abs()).is_normal() {
-                return Err(Error::EmptyCondition { shape: shape.to_owned(), position: rounded(&position) });
-            }
-            if b != 0.0 && self.method.k() == 0 {
-                let reason = "k = 0 does not converge with Neumann or Robin conditions: use k = 1, 2 or 3";
-                return Err(Error::Unsupported { reason });
-            }
-            if a != 0.0 && b != 0.0 && (a < 0.0) != (b < 0.0) && warned.replace(node.shape) != Some(node.shape) {
-                warnings.push(Warning::RobinSign { shape: shape.to_owned(), position: rounded(&position) });
-            }
-            coefficients.push((a, b));
-        }
-        let operator = [self.decay, self.diffusion];
-        let floating = level::floating_pieces(&self.domain, operator, &coefficients);
-        let fingerprint = saved::fingerprint(&self.domain, self.method, operator, &coefficients, &floating);
-        Ok(Checked {
-            domain: &self.domain,
-            method: self.method,
-            operator,
-            coefficients,
-            floating,
-            fingerprint,
-            warnings,
-        })
-    }
-
-    fn condition_of_each_shape(&self) -> Result<Vec<&Condition<D>>, Error> {
-        self.conditions.named.iter().try_for_each(|(name, _)| self.domain.shape_index(name).map(drop))?;
-        let condition =
-            |name: &str| self.conditions.on(name).ok_or_else(|| Error::NoCondition { shape: name.to_owned() });
-        self.domain.region().shapes().iter().map(|shape| condition(shape.name())).collect()
-    }
-}
-
-impl<const D: usize, T: Real> Checked<'_, D, T> {
-    fn system(&self) -> System<T> {
-        System::new(self.domain, self.method, self.operator, &self.coefficients, &self.floating)
-    }
-
-    fn finish(&self, system: System<T>, inverse: Inverse<T>, loaded: bool) -> Result<Solver<D, T>, Error> {
-        let mut solver = Solver {
-            domain: self.domain.clone(),
-            system,
-            inverse,
-            level: Level::new(self)?,
-            fingerprint: self.fingerprint,
-            loaded,
-            warnings: self.warnings.clone(),
-        };
-        solver.find_level_responses()?;
-        Ok(solver)
     }
 }
 
 impl<const D: usize, T: Real> fmt::Debug for SolverBuilder<D, T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("SolverBuilder");
-        fields.field("domain", &self.domain).field("diffusion", &self.diffusion).field("decay", &self.decay);
-        fields.field("method", &self.method).finish_non_exhaustive()
+        let Problem { domain, diffusion, decay, method, .. } = &self.problem;
+        fields.field("domain", domain).field("diffusion", diffusion).field("decay", decay);
+        fields.field("method", method).finish_non_exhaustive()
     }
 }

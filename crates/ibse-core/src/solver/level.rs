@@ -1,57 +1,25 @@
 //! The level of u: the constant taken out of every solve, and the mean of pieces that nothing holds firmly.
 //!
-//! H puts a floor under the error that scales with |u|, so each solve works on u − c. The constant is a ratio of two
+//! Round-off puts a floor under the error that scales with |u|, so each solve works on u − c. The constant is a ratio of two
 //! weighted sums of the data that is exact when u is constant.
 //!
 //! A connected piece *floats* if its decay and its coefficients a are zero or weak. Its equations are then singular or
 //! nearly so, and would magnify the discretisation error. It is solved with a free constant λ in its source, and its
 //! level is set afterwards by the balance law α∫u + ∮σ·(a/b)·u = ∫f + ∮σ·g/b, or by ∫u = 0 if the left side vanishes.
 
-use super::Report;
-use super::builder::Checked;
+use super::problem::{Checked, measures};
+use super::report::Report;
 use crate::domain::Domain;
 use crate::error::Error;
-use crate::stencil::Jet;
 use ibse_spectral::Real;
-use std::ops::Range;
 
-/// A piece floats if α·ℓ²/σ and every |a|·ℓ/|b| are below this, with ℓ its volume over its surface.
-const WEAK: f64 = 0.02;
 /// The points of the source that go into c.
 const SAMPLES: usize = 512;
 /// Pure Neumann data is refused if it is out of balance by this share, beyond what its roughness can explain.
 const UNBALANCED: f64 = 1e-3;
 
-/// The volume and the surface of a piece, roughly.
-fn measures<const D: usize, T: Real>(domain: &Domain<D, T>, piece: usize) -> (f64, f64) {
-    let points: usize = spans(domain, piece).map(|span| span.len()).sum();
-    (points as f64 * domain.spacing().powi(D as i32), rim(domain, piece).map(|node| domain.nodes()[node].weight).sum())
-}
-
-fn spans<const D: usize, T: Real>(domain: &Domain<D, T>, piece: usize) -> impl Iterator<Item = Range<usize>> {
-    domain.0.mask.spans.iter().filter(move |span| span.piece == piece).map(|span| span.range.clone())
-}
-
-fn rim<const D: usize, T: Real>(domain: &Domain<D, T>, piece: usize) -> impl Iterator<Item = usize> {
-    (0..domain.nodes().len()).filter(move |&node| domain.0.node_pieces[node] == piece)
-}
-
-pub fn floating_pieces<const D: usize, T: Real>(
-    domain: &Domain<D, T>,
-    [alpha, sigma]: [f64; 2],
-    coefficients: &[(f64, f64)],
-) -> Vec<usize> {
-    let floats = |&piece: &usize| {
-        let (volume, surface) = measures(domain, piece);
-        let length = volume / surface;
-        let weak = |node: usize| coefficients[node].0.abs() * length < WEAK * coefficients[node].1.abs();
-        surface > 0.0 && alpha * length * length < WEAK * sigma && rim(domain, piece).all(weak)
-    };
-    (0..domain.0.mask.pieces).filter(floats).collect()
-}
-
 pub struct Floating<T> {
-    piece: usize,
+    pub piece: usize,
     /// For each node of the piece: its index, and the weights of g and of u in the balance law.
     nodes: Vec<(usize, f64, f64)>,
     /// The left side of the balance law for u = 1; zero with pure Neumann conditions.
@@ -60,8 +28,8 @@ pub struct Floating<T> {
     loose: bool,
     /// The imbalance that smooth data can show on this grid, as a share of its size.
     tolerance: f64,
-    /// The solution with no data that raises this piece by about 1, unless that is the constant 1.
-    pub response: Option<Vec<T>>,
+    /// The solution with no data that raises this piece by about 1, unless that is the constant 1, and its trace.
+    pub response: Option<(Vec<T>, Vec<f64>)>,
     /// What the response adds to the left side of the law.
     pub gain: f64,
 }
@@ -95,9 +63,9 @@ impl<T: Real> Level<T> {
                 let ((a, b), weight) = (problem.coefficients[node], sigma * domain.nodes()[node].weight);
                 (node, weight / b, weight * a / b)
             };
-            let nodes: Vec<_> = rim(domain, piece).map(weights).collect();
+            let nodes: Vec<_> = domain.nodes_of(piece).map(weights).collect();
             let (volume, surface) =
-                (domain.quadrature()?.sum(spans(domain, piece), |_| 1.0), measures(domain, piece).1);
+                (domain.quadrature()?.sum(domain.spans_of(piece), |_| 1.0), measures(domain, piece).1);
             let hold = alpha * volume + nodes.iter().map(|node| node.2).sum::<f64>();
             let loose = hold.abs() * volume < 1e-4 * sigma * surface * surface;
             let tolerance = (0.02 * (h * surface / volume).powi(4)).max(1e-5);
@@ -118,17 +86,18 @@ impl<T: Real> Level<T> {
         self.all_float && matches!(&self.floating[..], [only] if only.hold == 0.0)
     }
 
-    /// Returns c, and writes for each floating piece what its [`held`](Self::held) has to come to.
+    /// Returns c, and writes for each floating piece what its [`held`](Self::held) has to come to. `missed` gives what
+    /// the weights miss of the source's integral on a piece.
     pub fn constant<const D: usize>(
         &self,
         domain: &Domain<D, T>,
-        source: &[T],
+        (source, missed): (&[T], &dyn Fn(usize) -> f64),
         data: &[T],
         targets: &mut [f64],
         report: &mut Report,
     ) -> Result<f64, Error> {
         for (floating, target) in self.floating.iter().zip(targets.iter_mut()) {
-            *target = floating.supply(domain, source, data, report)?;
+            *target = floating.supply(domain, source, data, report)? + missed(floating.piece);
         }
         if self.all_float {
             let hold: f64 = self.floating.iter().map(|floating| floating.hold).sum();
@@ -144,16 +113,23 @@ impl<T: Real> Level<T> {
         place: usize,
         domain: &Domain<D, T>,
         field: &[T],
-        jets: &[Jet<T>],
+        missed: f64,
+        at_node: impl Fn(usize) -> f64,
     ) -> Result<f64, Error> {
         let floating = &self.floating[place];
-        let integral = domain.quadrature()?.sum(spans(domain, floating.piece), |index| field[index].rounded());
-        let boundary: f64 = floating.nodes.iter().map(|&(node, _, weight)| weight * jets[node][0].rounded()).sum();
+        let integral =
+            domain.quadrature()?.sum(domain.spans_of(floating.piece), |index| field[index].rounded()) + missed;
+        let boundary: f64 = floating.nodes.iter().map(|&(node, _, weight)| weight * at_node(node)).sum();
         Ok(if floating.hold == 0.0 { integral } else { self.alpha * integral + boundary })
     }
 }
 
 impl<T: Real> Floating<T> {
+    /// Whether its balance law has the values on the boundary in it.
+    pub fn has_robin(&self) -> bool {
+        self.nodes.iter().any(|node| node.2 != 0.0)
+    }
+
     /// The right side of the balance law. With pure Neumann conditions it is checked, and 0 is returned.
     fn supply<const D: usize>(
         &self,
@@ -165,8 +141,8 @@ impl<T: Real> Floating<T> {
         let quadrature = domain.quadrature()?;
         let inflows = || self.nodes.iter().map(|&(node, weight, _)| weight * data[node].rounded());
         let (inside, boundary) =
-            (quadrature.sum(spans(domain, self.piece), |index| source[index].rounded()), inflows().sum::<f64>());
-        let inside_size = quadrature.sum(spans(domain, self.piece), |index| source[index].rounded().abs()).abs();
+            (quadrature.sum(domain.spans_of(self.piece), |index| source[index].rounded()), inflows().sum::<f64>());
+        let inside_size = quadrature.sum(domain.spans_of(self.piece), |index| source[index].rounded().abs()).abs();
         let (excess, size) = ((inside + boundary).abs(), inside_size + inflows().map(f64::abs).sum::<f64>());
         if self.hold != 0.0 {
             report.loose |= self.loose && excess < UNBALANCED * size;
@@ -188,7 +164,8 @@ impl<T: Real> Floating<T> {
         let fourth =
             |values: [f64; 5]| (values[0] + values[4] - 4.0 * (values[1] + values[3]) + 6.0 * values[2]).abs() / 16.0;
         let (grid, mut inside) = (domain.grid(), 0.0);
-        for (index, axis) in spans(domain, self.piece).flatten().flat_map(|index| (0..D).map(move |axis| (index, axis)))
+        for (index, axis) in
+            domain.spans_of(self.piece).flatten().flat_map(|index| (0..D).map(move |axis| (index, axis)))
         {
             let centre = grid.indices(index);
             let line = [-2, -1, 0, 1, 2].map(|step| {

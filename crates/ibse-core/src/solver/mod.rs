@@ -1,45 +1,44 @@
 //! A finished set-up, and the solves that use it.
 
 mod builder;
+mod conservation;
+mod engine;
 mod estimate;
+mod global;
 mod level;
+mod local;
+mod problem;
+mod report;
+mod request;
 mod saved;
+mod stepping;
 
 pub use builder::SolverBuilder;
 pub use estimate::Estimate;
+pub use report::Report;
+pub use stepping::Gradients;
 
 use crate::condition::BoundaryPoint;
-use crate::dense::Dense;
 use crate::domain::Domain;
-use crate::error::{Error, check_length, rounded};
-use crate::iterative::{Iterative, Krylov};
+use crate::error::{Error, check_length};
 use crate::method::{Method, Setup};
 use crate::solution::Solution;
-use crate::stencil::JETS;
-use crate::system::{Buffers, Source, System};
 use crate::warning::Warning;
+use conservation::Conservation;
+use engine::{Engine, Memory};
 use ibse_spectral::Real;
 use level::Level;
+use problem::Checked;
+use request::Request;
 use std::fmt;
-
-/// A solve is refused if it misses a boundary condition by this share of its size. Condition numbers reach 1e15 in
-/// solves that are accurate, so they are no guide.
-const RESIDUAL: f64 = 1e-4;
-/// Data that is rough at the grid's scale needs large forces, whose round-off misses the conditions by up to 1e-2. That
-/// is accepted while it stays below this share of h³·∂ₙ³u, which measures the truncation error of the same solve.
-const ROUGH_RESIDUAL: f64 = 0.1;
-
-enum Inverse<T> {
-    Direct(Dense<T>),
-    Iterative(Box<Iterative<T>>),
-}
 
 /// The set-up for one domain, operator and set of conditions. It is immutable, `Send` and `Sync`.
 pub struct Solver<const D: usize, T = f64> {
     domain: Domain<D, T>,
-    system: System<T>,
-    inverse: Inverse<T>,
+    method: Method,
+    engine: Engine<T>,
     level: Level<T>,
+    conservation: Option<Conservation>,
     fingerprint: [u8; 32],
     loaded: bool,
     warnings: Vec<Warning>,
@@ -47,41 +46,26 @@ pub struct Solver<const D: usize, T = f64> {
 
 /// The working memory of [`Solver::solve_into`]. Its contents never affect a result.
 pub struct Workspace<T = f64> {
-    buffers: Buffers<T>,
-    rows: Vec<T>,
-    unknowns: Vec<T>,
+    memory: Memory<T>,
+    /// The trace of the latest solution.
+    trace: Vec<f64>,
     targets: Vec<f64>,
-    krylov: Option<Krylov<T>>,
-    /// The sizes of the solver that made it.
-    signature: [usize; 7],
-}
-
-/// What one solve took and how well it did.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Report {
-    /// The largest miss of a boundary condition at a node, as a share of the solution's size.
-    pub residual: f64,
-    /// The FFTs, forward and inverse.
-    pub transforms: u64,
-    /// The iterations; 0 after a direct set-up.
-    pub iterations: usize,
-    imbalance: f64,
-    loose: bool,
-}
-
-impl Report {
-    /// The doubts that the data of this solve raised.
-    pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
-        let imbalance = (self.imbalance > 0.0).then_some(Warning::Imbalance { imbalance: self.imbalance });
-        imbalance.into_iter().chain(self.loose.then_some(Warning::LooseLevel))
-    }
 }
 
 impl<const D: usize, T: Real> Solver<D, T> {
-    /// Starts to describe a problem on `domain`: Poisson's equation −Δu = f, until the builder says otherwise.
-    pub fn builder(domain: &Domain<D, T>) -> SolverBuilder<D, T> {
-        SolverBuilder::new(domain)
+    fn new(problem: &Checked<'_, D, T>, engine: Engine<T>, loaded: bool) -> Result<Self, Error> {
+        let mut solver = Self {
+            domain: problem.domain.clone(),
+            method: problem.method,
+            engine,
+            level: Level::new(problem)?,
+            conservation: Conservation::new(problem)?,
+            fingerprint: problem.fingerprint,
+            loaded,
+            warnings: problem.warnings.clone(),
+        };
+        solver.find_level_responses()?;
+        Ok(solver)
     }
 
     /// Solves with the source f, read in the domain only, and the boundary data g.
@@ -111,9 +95,10 @@ impl<const D: usize, T: Real> Solver<D, T> {
     /// As for [`solve_into`](Self::solve_into).
     #[inline(never)]
     pub fn solve_sampled(&self, source: &[T], boundary: &[T]) -> Result<Solution<D, T>, Error> {
-        let mut values = vec![T::zero(); self.domain.grid().len()];
-        let report = self.solve_into(source, boundary, &mut values, &mut self.workspace())?;
-        let mut solution = Solution::from_smooth(&self.domain, values)?;
+        let (mut values, mut workspace) = (vec![T::zero(); self.domain.grid().len()], self.workspace());
+        let report = self.solve_into(source, boundary, &mut values, &mut workspace)?;
+        let solved = self.engine.extension().map(|extension| (extension.clone(), workspace.trace));
+        let mut solution = Solution::new(&self.domain, values, solved)?;
         solution.warnings = self.warnings.iter().cloned().chain(report.warnings()).collect();
         Ok(solution)
     }
@@ -121,25 +106,11 @@ impl<const D: usize, T: Real> Solver<D, T> {
     /// Allocates working memory for solves on the current rayon pool.
     #[inline(never)]
     pub fn workspace(&self) -> Workspace<T> {
-        let iterative = self.iterative();
         Workspace {
-            buffers: self.system.buffers(self.system.stages.worth_threads() && rayon::current_num_threads() > 1),
-            rows: vec![T::zero(); self.system.size()],
-            unknowns: vec![T::zero(); iterative.map_or(self.system.size(), Iterative::unknowns_len)],
+            memory: self.engine.memory(&self.domain),
+            trace: vec![0.0; self.engine.trace_len()],
             targets: vec![0.0; self.level.floating.len()],
-            krylov: iterative.map(Iterative::krylov),
-            signature: self.signature(),
         }
-    }
-
-    fn iterative(&self) -> Option<&Iterative<T>> {
-        if let Inverse::Iterative(iterative) = &self.inverse { Some(iterative) } else { None }
-    }
-
-    fn signature(&self) -> [usize; 7] {
-        let ([slabs, lines, points], system) = (self.domain.grid().layout(), &self.system);
-        let coarse = self.iterative().map_or(0, Iterative::coarse_len);
-        [slabs, lines, points, system.nodes(), system.size(), system.rims.len(), coarse]
     }
 
     /// Solves into the caller's `solution`, a field on the whole grid, and allocates nothing.
@@ -158,107 +129,78 @@ impl<const D: usize, T: Real> Solver<D, T> {
         solution: &mut [T],
         workspace: &mut Workspace<T>,
     ) -> Result<Report, Error> {
+        self.run(Request::new(Some(source), boundary), solution, workspace)
+    }
+
+    /// Checks a request and solves it. The solution's trace is left in the workspace.
+    fn run(&self, request: Request<'_, T>, solution: &mut [T], workspace: &mut Workspace<T>) -> Result<Report, Error> {
+        let (source, nodes) = (request.source.unwrap_or(&[]), self.domain.nodes());
         check_length("source", source.len(), self.domain.grid().len())?;
         check_length("solution", solution.len(), source.len())?;
-        check_length("boundary data", boundary.len(), self.system.nodes())?;
-        if workspace.signature != self.signature() {
+        check_length("boundary data", request.boundary.len(), nodes.len())?;
+        let sizes = [workspace.trace.len(), workspace.targets.len()];
+        if !self.engine.fits(&workspace.memory, nodes.len())
+            || sizes != [self.engine.trace_len(), self.level.floating.len()]
+        {
             return Err(Error::OtherWorkspace);
         }
-        if let Some(node) =
-            boundary.iter().position(|g| !g.rounded().is_finite()).map(|node| &self.domain.nodes()[node])
-        {
+        if let Some(node) = request.boundary.iter().position(|g| !g.rounded().is_finite()).map(|node| &nodes[node]) {
             return Err(Error::not_finite(
                 "the boundary data",
                 &node.position,
                 Some(self.domain.shape_name(node.shape)),
             ));
         }
-        let outcome = if workspace.buffers.threaded && rayon::current_thread_index().is_none() {
-            rayon::join(|| self.run(source, boundary, solution, workspace), || ()).0
+        let outcome = if workspace.memory.is_threaded() && rayon::current_thread_index().is_none() {
+            rayon::join(|| self.solve_level(request, solution, workspace), || ()).0
         } else {
-            self.run(source, boundary, solution, workspace)
+            self.solve_level(request, solution, workspace)
         };
         // One bad value spreads to every node, so the source is searched only after a failure.
         outcome.or_else(|error| self.domain.check_finite("the source", source).and(Err(error)))
     }
 
-    fn run(
+    /// Solves about the data's level, and then raises each floating piece to its own.
+    fn solve_level(
         &self,
-        source: &[T],
-        boundary: &[T],
+        mut request: Request<'_, T>,
         solution: &mut [T],
         workspace: &mut Workspace<T>,
     ) -> Result<Report, Error> {
-        let (mut report, before) = (Report::default(), workspace.buffers.scratch.transforms());
-        let level = T::of(self.level.constant(&self.domain, source, boundary, &mut workspace.targets, &mut report)?);
-        let source = Source { values: Some(source), level };
-        (report.iterations, report.residual) =
-            self.solve_about(source, &|node| boundary[node], &|_| T::zero(), solution, workspace)?;
+        let (domain, Workspace { memory, trace, targets }) = (&self.domain, workspace);
+        let (mut doubts, source) = (Report::default(), request.source.unwrap_or(&[]));
+        let missed = |piece: usize| self.engine.missed(domain, piece, request.source_trace);
+        let level = self.level.constant(domain, (source, &missed), request.boundary, targets, &mut doubts)?;
+        // A level would spread its round-off to where a field is zero, and spoil the guess from the last steps.
+        request.level = if self.conservation.is_some() && self.level.floating.is_empty() { 0.0 } else { level };
+        let report = self.engine.solve(domain, &request, (solution, trace), memory)?;
         for (place, floating) in self.level.floating.iter().enumerate() {
-            let held = self.level.held(place, &self.domain, solution, &workspace.buffers.jets)?;
-            let rise = T::of((workspace.targets[place] - held) / floating.gain);
+            let rise = (targets[place] - self.held(place, solution, trace, memory)?) / floating.gain;
             match &floating.response {
-                Some(response) => solution.iter_mut().zip(response).for_each(|(u, &response)| *u += rise * response),
-                None => solution.iter_mut().for_each(|u| *u += rise),
+                Some((field, own)) => {
+                    solution.iter_mut().zip(field).for_each(|(u, &response)| *u += T::of(rise) * response);
+                    trace.iter_mut().zip(own).for_each(|(entry, response)| *entry += rise * response);
+                }
+                None => solution.iter_mut().for_each(|u| *u += T::of(rise)),
             }
         }
-        report.transforms = workspace.buffers.scratch.transforms() - before;
-        Ok(report)
+        if let Some(conservation) = &self.conservation {
+            let gained =
+                |piece: usize| [trace, request.source_trace].map(|trace| self.engine.missed(domain, piece, trace));
+            conservation.apply(domain, &request, T::doubles_mut(solution), &gained)?;
+        }
+        Ok(Report { imbalance: doubts.imbalance, loose: doubts.loose, ..report })
     }
 
-    /// Solves for u − c and adds c back. `rim` gives the mean of u − c on the boundary of each floating piece.
-    /// Returns the iterations and the residual, and leaves the jets of u in the workspace.
-    fn solve_about(
-        &self,
-        source: Source<'_, T>,
-        data: &dyn Fn(usize) -> T,
-        rim: &dyn Fn(usize) -> T,
-        solution: &mut [T],
-        workspace: &mut Workspace<T>,
-    ) -> Result<(usize, f64), Error> {
-        let (system, Workspace { buffers, rows, unknowns, krylov, .. }) = (&self.system, workspace);
-        system.respond_to_source(source, solution, rows, buffers);
-        rows.iter_mut().for_each(|row| *row = -*row);
-        for (node, &[a, _, scale]) in system.conditions.iter().enumerate() {
-            rows[system.condition_row(node)] += data(node) * scale - a * source.level;
+    /// The left side of a floating piece's balance law, for the latest solution.
+    fn held(&self, place: usize, field: &[T], trace: &[f64], memory: &mut Memory<T>) -> Result<f64, Error> {
+        let floating = &self.level.floating[place];
+        if floating.has_robin() {
+            self.engine.read_nodes(field, trace, memory)?;
         }
-        rows[system.mean_index() + 1..].iter_mut().enumerate().for_each(|(place, row)| *row += rim(place));
-        let demand = rows.iter().fold(0.0, |most, row| row.rounded().abs().max(most));
-
-        let iterations = match (&self.inverse, krylov) {
-            (Inverse::Direct(factors), _) => {
-                factors.solve(rows, unknowns, buffers.threaded);
-                0
-            }
-            (Inverse::Iterative(iterative), Some(krylov)) => {
-                iterative.solve(system, rows, unknowns, (solution, buffers), krylov)?
-            }
-            (Inverse::Iterative(_), None) => return Err(Error::OtherWorkspace),
-        };
-        system.assemble(unknowns, source, solution, buffers);
-
-        system.stencils.interpolate::<2>(solution, &mut buffers.jets, buffers.threaded);
-        let miss = |node: usize| {
-            let ([a, b, scale], jet) = (system.conditions[node], buffers.jets[node]);
-            (a * jet[0] + b * jet[1] - data(node) * scale).rounded().abs()
-        };
-        let worst = (0..system.nodes()).max_by(|&a, &b| miss(a).total_cmp(&miss(b))).unwrap_or(0);
-        // The level adds only its round-off.
-        let residual = miss(worst) / (demand + 1e-8 * source.level.rounded().abs()).max(1e-290);
-        if residual < RESIDUAL {
-            return Ok((iterations, residual));
-        }
-        let missed = miss(worst);
-        system.stencils.interpolate::<JETS>(solution, &mut buffers.jets, buffers.threaded);
-        if residual < 1.0 && buffers.jets.iter().any(|jet| missed < ROUGH_RESIDUAL * jet[JETS - 1].rounded().abs()) {
-            return Ok((iterations, residual));
-        }
-        let node = &self.domain.nodes()[worst];
-        Err(Error::Residual {
-            shape: self.domain.shape_name(node.shape).to_owned(),
-            position: rounded(&node.position),
-            residual,
-        })
+        let robin = floating.has_robin();
+        let at_node = |node: usize| if robin { memory.at_node(node) } else { 0.0 };
+        self.level.held(place, &self.domain, field, self.engine.missed(&self.domain, floating.piece, trace), at_node)
     }
 
     /// Solves once for each floating piece, to learn how to raise it without changing the data.
@@ -266,19 +208,16 @@ impl<const D: usize, T: Real> Solver<D, T> {
         if self.level.floating.is_empty() || self.level.is_plain() {
             return Ok(());
         }
-        let (mut workspace, len) = (self.workspace(), self.domain.grid().len());
-        crate::memory::check(
-            &self.domain.grid().shape(),
-            (self.level.floating.len() * len * size_of::<T>()) as f64,
-            None,
-        )?;
-        for place in 0..self.level.floating.len() {
-            let (source, mut response) = (Source { values: None, level: T::one() }, vec![T::zero(); len]);
-            let rim = |other: usize| if other == place { T::zero() } else { -T::one() };
-            self.solve_about(source, &|_| T::zero(), &rim, &mut response, &mut workspace)?;
-            self.level.floating[place].gain =
-                self.level.held(place, &self.domain, &response, &workspace.buffers.jets)?;
-            self.level.floating[place].response = Some(response);
+        let (count, len) = (self.level.floating.len(), self.domain.grid().len());
+        crate::memory::check(&self.domain.grid().shape(), (count * len * size_of::<T>()) as f64, None)?;
+        let mut memory = self.engine.memory(&self.domain);
+        for place in 0..count {
+            let (mut field, mut trace) = (vec![T::zero(); len], vec![0.0; self.engine.trace_len()]);
+            let means: Vec<f64> = (0..count).map(|other| if other == place { 0.0 } else { -1.0 }).collect();
+            let request = Request { level: 1.0, means: &means, ..Request::new(None, &[]) };
+            self.engine.solve(&self.domain, &request, (&mut field, &mut trace), &mut memory)?;
+            self.level.floating[place].gain = self.held(place, &field, &trace, &mut memory)?;
+            self.level.floating[place].response = Some((field, trace));
         }
         Ok(())
     }
@@ -288,14 +227,14 @@ impl<const D: usize, T: Real> Solver<D, T> {
         &self.domain
     }
 
-    /// The discretisation.
+    /// The discretisation of the global extension; on a domain of the local one, the default.
     pub fn method(&self) -> Method {
-        self.system.method
+        self.method
     }
 
     /// The kind of set-up that was done; never [`Setup::Auto`].
     pub fn setup(&self) -> Setup {
-        if matches!(self.inverse, Inverse::Direct(_)) { Setup::Direct } else { Setup::Iterative }
+        if self.engine.iterates() { Setup::Iterative } else { Setup::Direct }
     }
 
     /// Whether the set-up was read from a file or a cache.

@@ -1,48 +1,17 @@
 //! A set-up in a file: only the factors, since everything else is quick to rebuild from the problem.
 
-use super::builder::Checked;
-use super::{Inverse, Solver};
-use crate::dense::Dense;
+use super::engine::Engine;
+use super::problem::Checked;
+use super::{Solver, global, local};
 use crate::domain::Domain;
 use crate::error::Error;
-use crate::extension::Operator;
-use crate::iterative::{self, Iterative};
-use crate::method::{Form, Method, Setup};
-use crate::storage::{Fingerprint, Reader, Writer};
-use crate::system::System;
-use ibse_kernel::Kernel;
+use crate::method::Setup;
+use crate::storage::{Reader, Writer};
 use ibse_spectral::Real;
 use std::path::Path;
 
-const MAGIC: &[u8; 8] = b"IBSESETU";
-
-/// Hashes everything that the factors depend on.
-pub fn fingerprint<const D: usize, T: Real>(
-    domain: &Domain<D, T>,
-    method: Method,
-    operator: [f64; 2],
-    coefficients: &[(f64, f64)],
-    floating: &[usize],
-) -> [u8; 32] {
-    let (grid, h, kernel) = (domain.grid(), domain.spacing(), Kernel::<f64>::new(method.kernel()));
-    let mut hash = Fingerprint::default();
-    let choices =
-        [D, size_of::<T>(), method.k(), usize::from(method.form() == Form::Forced), kernel.width(), kernel.order()];
-    let counts = [domain.nodes().len(), floating.len(), domain.spans().count()];
-    let lists = choices.into_iter().chain(counts).chain(grid.shape()).chain(floating.iter().copied());
-    lists.chain(domain.spans().flat_map(|span| [span.start, span.end])).for_each(|count| hash.count(count));
-    let numbers = grid.period().map(T::rounded).into_iter().chain(operator);
-    numbers.chain([Operator::new(grid, &method).theta]).for_each(|number| hash.relative(number));
-    for (node, (a, b)) in domain.nodes().iter().zip(coefficients) {
-        hash.count(node.shape);
-        for axis in 0..D {
-            hash.absolute((node.position[axis] - grid.origin()[axis]).rounded() / h);
-            hash.absolute(node.normal[axis].rounded());
-        }
-        [a, &(b / h)].into_iter().for_each(|part| hash.absolute(part / (a.abs() + b.abs() / h)));
-        hash.absolute((a.abs() + b.abs() / h).ln());
-    }
-    hash.finish()
+fn magic<const D: usize, T: Real>(domain: &Domain<D, T>) -> &'static [u8; 8] {
+    if domain.patches().is_some() { b"IBSESETL" } else { b"IBSESETU" }
 }
 
 /// The name of a cache entry.
@@ -51,31 +20,32 @@ pub fn file_name<const D: usize, T: Real>(problem: &Checked<'_, D, T>, setup: Se
     format!("{digits}-{}.setup", if setup == Setup::Iterative { "iterative" } else { "direct" })
 }
 
-pub fn read<const D: usize, T: Real>(
-    path: &Path,
-    problem: &Checked<'_, D, T>,
-    system: &System<T>,
-) -> Result<Inverse<T>, Error> {
-    let mut reader = Reader::open(path, MAGIC, problem.fingerprint)?;
-    let inverse = match reader.indices(1, 2)?[..] {
-        [0] => Inverse::Direct(Dense::read(&mut reader, system.size())?),
-        _ => Inverse::Iterative(Box::new(Iterative::read(&mut reader, system, iterative::curves(problem.domain))?)),
+/// The set-up, and whether it was taken from the file and not made afresh.
+pub fn read<const D: usize, T: Real>(path: &Path, problem: &Checked<'_, D, T>) -> Result<(Engine<T>, bool), Error> {
+    let mut reader = Reader::open(path, magic(problem.domain), problem.fingerprint)?;
+    let setup = [Setup::Direct, Setup::Iterative][reader.indices(1, 2)?[0]];
+    let read = match problem.domain.patches() {
+        Some(patches) => {
+            let (engine, loaded) = local::Engine::read(&patches.layout, problem, setup, &mut reader)?;
+            (Engine::Local(Box::new(engine)), loaded)
+        }
+        None => (Engine::Global(Box::new(global::Engine::read(problem, setup, &mut reader)?)), true),
     };
     reader.finish()?;
-    Ok(inverse)
+    Ok(read)
 }
 
 impl<const D: usize, T: Real> Solver<D, T> {
-    /// Saves the set-up for [`SolverBuilder::load`](super::SolverBuilder::load). The file appears whole or not at all.
+    /// Saves the set-up for [`SolverBuilder::load`](crate::SolverBuilder::load). The file appears whole or not at all.
     ///
     /// # Errors
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let mut writer = Writer::create(path.as_ref(), MAGIC, self.fingerprint)?;
+        let mut writer = Writer::create(path.as_ref(), magic(&self.domain), self.fingerprint)?;
         writer.indices(&[usize::from(self.setup() == Setup::Iterative)])?;
-        match &self.inverse {
-            Inverse::Direct(factors) => factors.write(&mut writer)?,
-            Inverse::Iterative(iterative) => iterative.write(&mut writer)?,
+        match &self.engine {
+            Engine::Global(engine) => engine.write(&mut writer)?,
+            Engine::Local(engine) => engine.write(&mut writer)?,
         }
         writer.finish()
     }

@@ -2,6 +2,7 @@
 
 mod data;
 mod filter;
+mod patches;
 mod periodic;
 mod problem;
 mod resolution;

@@ -9,7 +9,7 @@ pub fn of_problem<const D: usize>(case: &Case<D>, warnings: &mut Warnings) {
     let problem = case.problem;
     warnings.of_reader(problem);
     case.domain.warnings().iter().for_each(|warning| warnings.of_solver(warning, problem, None));
-    if let Some(k) = problem.method.k.as_ref().filter(|k| k.value == 0) {
+    if let Some(k) = problem.method.k.as_ref().filter(|k| k.value == 0 && case.scheme.method().k() == 0) {
         let message = "with k = 0 the solution has a kink at the boundary, so `flux_in` and gradients there are not \
                        meaningful, and values are only first order: use k = 3";
         warnings.add("k = 0", message.to_owned(), Some(&k.place));

@@ -4,7 +4,7 @@
 //! `docs/command.md` has the calibration.
 
 use super::scale::scale;
-use super::{data, filter};
+use super::{data, filter, patches};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::format::{number, point};
@@ -52,6 +52,13 @@ impl<const D: usize> Indicator<D> {
         let (grid, points) = (case.domain.grid(), case.points());
         let scale = scale(solution.range(), peak).max(f64::MIN_POSITIVE);
         let mut worst = Self { share: 0.0, cause: "", position: [0.0; D] };
+        if let Some(order) = case.domain.local_order().filter(|_| !field.conditions.is_empty()) {
+            let reach = (field.diffusion.value / forgetting_rate(case, field, time)).sqrt();
+            for (size, cause, position) in patches::signs(case, field, solution, (order, time, reach))? {
+                worst.consider(size / scale, cause, position);
+            }
+            return Ok(worst);
+        }
 
         // Away from the boundary the method is spectral, and only the shortest waves tell of an error.
         // A field that does not diffuse has no extension, so it gets a shorter stencil that stays in the domain.

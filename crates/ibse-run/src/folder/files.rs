@@ -34,10 +34,15 @@ pub fn make_writable(path: &Path, flag: &str) -> Result<()> {
     })
 }
 
+/// The path of the checkpoint in an output folder.
+pub fn checkpoint_in(folder: &Path) -> PathBuf {
+    folder.join(CHECKPOINT)
+}
+
 impl Folder {
     /// Changes nothing in a folder that exists.
     pub fn open<const D: usize>(case: &Case<D>, path: &Path, resume: bool) -> Result<Self> {
-        if resume && !path.join(CHECKPOINT).is_file() {
+        if resume && !checkpoint_in(path).is_file() {
             let message = format!("there is no checkpoint in `{}`: run without `--resume` first", path.display());
             return Err(Error::input(message));
         }
@@ -72,7 +77,7 @@ impl Folder {
     }
 
     pub fn checkpoint(&self) -> PathBuf {
-        self.path.join(CHECKPOINT)
+        checkpoint_in(&self.path)
     }
 
     /// Removes all that an earlier run left.

@@ -6,5 +6,5 @@ mod manifest;
 mod names;
 mod series;
 
-pub use files::{Folder, make_writable};
+pub use files::{Folder, checkpoint_in, make_writable};
 pub use series::{RunState, Series};

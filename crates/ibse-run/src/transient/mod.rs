@@ -47,7 +47,7 @@ impl<'a, const D: usize> Plan<'a, D> {
             file::Start::Constant => Start::Constant,
             _ => Start::Auto,
         };
-        let mut builder = Stepper::builder(&case.domain).method(case.method()).start(start).setup(options.setup);
+        let mut builder = Stepper::builder(&case.domain).method(case.scheme.method()).start(start).setup(options.setup);
         for index in 0..case.problem.fields.len() {
             builder = builder.field(fields::field(case, index));
         }

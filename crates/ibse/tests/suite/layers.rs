@@ -7,6 +7,7 @@ const LAYERS: &[&str] = &[
     "ibse-kernel",
     "ibse-geom",
     "ibse-spectral",
+    "ibse-local",
     "ibse-core",
     "ibse-time",
     "ibse",

@@ -1,37 +1,80 @@
 //! A solution on the grid, and what can be read from it.
 
-use crate::domain::Domain;
+mod boundary;
+
+pub use boundary::NodeValue;
+
+use crate::domain::{Domain, Layer};
 use crate::error::{Error, check_length, rounded};
-use crate::stencil::{Frame, JETS, Stencil, Stencils, centred};
+use crate::stencil::{Frame, Stencil, centred};
 use crate::warning::Warning;
+use ibse_kernel::Kernel;
+use ibse_local::Extension;
 use ibse_spectral::Real;
 use ndarray::{ArrayD, IxDyn};
 use std::array::from_fn;
+use std::sync::{Arc, OnceLock};
 
 /// How far outside the boundary a point may lie, in spacings, and count as on it. It admits coordinates typed to a few
 /// digits.
 const SLACK: f64 = 0.05;
 
-/// A field that is smooth across the boundary, so that the kernel reads it anywhere in the domain or on its boundary.
+/// A field that can be read anywhere in the domain or on its boundary.
 #[derive(Clone, Debug)]
 pub struct Solution<const D: usize, T: Real = f64> {
     domain: Domain<D, T>,
     values: Vec<T>,
+    /// Under the local extension, the fits of the solver that made it, and what they read beside the values.
+    solved: Option<(Arc<Extension>, Vec<f64>)>,
+    fluxes: OnceLock<Vec<f64>>,
     pub(crate) warnings: Vec<Warning>,
+}
+
+/// What reads a solution between its grid points.
+enum Reader<'a, T> {
+    Kernel(&'a Kernel<T>),
+    /// With the trace.
+    Patches(&'a Extension, &'a [f64]),
 }
 
 impl<const D: usize, T: Real> Solution<D, T> {
     /// Wraps values that are already smooth across the boundary, such as [`Solver::solve_into`](crate::Solver::solve_into)
-    /// writes. For values known only in the domain use [`Domain::interpolant`].
+    /// writes. For values known only in the domain use [`Domain::interpolant`]. Under the local extension the two are
+    /// the same, and near the boundary they read less accurately than a solver's own [`Solution`].
     ///
     /// # Errors
     /// If `values` does not fit the grid or is not finite.
     pub fn from_smooth(domain: &Domain<D, T>, values: Vec<T>) -> Result<Self, Error> {
+        Self::new(domain, values, None)
+    }
+
+    pub(crate) fn new(
+        domain: &Domain<D, T>,
+        mut values: Vec<T>,
+        solved: Option<(Arc<Extension>, Vec<f64>)>,
+    ) -> Result<Self, Error> {
         check_length("field", values.len(), domain.grid().len())?;
         if let Some(index) = values.iter().position(|value| !value.rounded().is_finite()) {
             return Err(Error::not_finite("the solution", &domain.grid().point(index), None));
         }
-        Ok(Self { domain: domain.clone(), values, warnings: domain.warnings().to_vec() })
+        if let (Some(patches), None) = (domain.patches(), &solved) {
+            patches.of_values().fill(T::doubles_mut(&mut values))?;
+        }
+        Ok(Self {
+            domain: domain.clone(),
+            values,
+            solved,
+            fluxes: OnceLock::new(),
+            warnings: domain.warnings().to_vec(),
+        })
+    }
+
+    fn reader(&self) -> Reader<'_, T> {
+        match (&self.domain.0.layer, &self.solved) {
+            (Layer::Global(kernel), _) => Reader::Kernel(kernel),
+            (_, Some((extension, trace))) => Reader::Patches(extension, trace),
+            (Layer::Local(patches), None) => Reader::Patches(patches.of_values(), &[]),
+        }
     }
 
     /// The domain it lives on.
@@ -39,7 +82,7 @@ impl<const D: usize, T: Real> Solution<D, T> {
         &self.domain
     }
 
-    /// The values on the whole grid, row-major. Outside the domain they are the extension, which has no meaning.
+    /// The values on the whole grid, row-major. Outside the domain they have no meaning.
     pub fn values(&self) -> &[T] {
         &self.values
     }
@@ -62,7 +105,12 @@ impl<const D: usize, T: Real> Solution<D, T> {
     /// If the point is outside.
     pub fn value_at(&self, point: [T; D]) -> Result<T, Error> {
         self.domain.check_contains(point)?;
-        Ok(self.jet(point, 0)[0])
+        Ok(match self.reader() {
+            Reader::Kernel(kernel) => self.jet(kernel, point, 0)[0],
+            Reader::Patches(extension, trace) => {
+                T::of(extension.value_and_gradient(T::doubles(&self.values), trace, point.map(T::rounded))?.0)
+            }
+        })
     }
 
     /// The gradient at a point of the domain or its boundary.
@@ -71,12 +119,17 @@ impl<const D: usize, T: Real> Solution<D, T> {
     /// If the point is outside.
     pub fn gradient_at(&self, point: [T; D]) -> Result<[T; D], Error> {
         self.domain.check_contains(point)?;
-        Ok(from_fn(|axis| self.jet(point, axis)[1] / T::of(self.domain.spacing())))
+        Ok(match self.reader() {
+            Reader::Kernel(kernel) => from_fn(|axis| self.jet(kernel, point, axis)[1] / T::of(self.domain.spacing())),
+            Reader::Patches(extension, trace) => {
+                extension.value_and_gradient(T::doubles(&self.values), trace, point.map(T::rounded))?.1.map(T::of)
+            }
+        })
     }
 
-    fn jet(&self, point: [T; D], axis: usize) -> [T; JETS] {
+    fn jet(&self, kernel: &Kernel<T>, point: [T; D], axis: usize) -> crate::stencil::Jet<T> {
         let (grid, direction) = (self.domain.grid(), from_fn(|other| T::of(f64::from(other == axis))));
-        let stencil = Stencil::new(grid, point, direction, 2, |power, at| centred(&self.domain.0.kernel, power, at));
+        let stencil = Stencil::new(grid, point, direction, 2, |power, at| centred(kernel, power, at));
         stencil.interpolate::<2>(&Frame::new(grid), &self.values)
     }
 
@@ -86,25 +139,22 @@ impl<const D: usize, T: Real> Solution<D, T> {
     /// If there is no such axis.
     pub fn derivative(&self, axis: usize) -> Result<Vec<T>, Error> {
         let mut derivative = vec![T::zero(); self.values.len()];
-        self.domain.differentiate(&self.values, axis, &mut derivative)?;
+        match self.reader() {
+            Reader::Patches(extension, trace) if axis < D => {
+                let mut wanted: [&mut [f64]; D] = from_fn(|_| Default::default());
+                wanted[axis] = T::doubles_mut(&mut derivative);
+                extension.gradient(T::doubles(&self.values), trace, &mut wanted)?;
+            }
+            _ => self.domain.differentiate(&self.values, axis, &mut derivative)?,
+        }
         Ok(derivative)
     }
 
-    /// ∮∂ₙu over the shape at this [place](Domain::shape_index) in the domain's list. Times the diffusion, it is what
-    /// enters the domain there.
-    ///
-    /// # Errors
-    /// If there is no such shape.
-    #[inline(never)]
-    pub fn flux(&self, shape: usize) -> Result<f64, Error> {
-        let nodes = self.domain.quadrature()?.boundaries.get(shape);
-        let nodes = nodes.ok_or(Error::parameter("shape", shape as f64, "less than the number of shapes"))?;
-        let points = nodes.iter().map(|node| (node.position.map(T::of), node.normal.map(T::of)));
-        let mut jets = vec![[T::zero(); JETS]; nodes.len()];
-        let stencils = Stencils::with_kernel(self.domain.grid(), &self.domain.0.kernel, 2, points);
-        stencils.interpolate::<2>(&self.values, &mut jets, true);
-        Ok(nodes.iter().zip(jets).map(|(node, jet)| node.weight * jet[1].rounded()).sum::<f64>()
-            / self.domain.spacing())
+    /// The Laplacian at the grid points in the domain, if a solver of the local extension made this solution.
+    #[doc(hidden)]
+    pub fn laplacian(&self) -> Option<Vec<f64>> {
+        let ((extension, trace), mut laplacian) = (self.solved.as_ref()?, vec![0.0; self.values.len()]);
+        extension.laplacian(T::doubles(&self.values), trace, &mut laplacian).ok().map(|()| laplacian)
     }
 
     /// The integral over the domain, to high order.
@@ -112,7 +162,8 @@ impl<const D: usize, T: Real> Solution<D, T> {
     /// # Errors
     /// If the boundary's quadrature cannot be built.
     pub fn integral(&self) -> Result<f64, Error> {
-        self.domain.integrate(&self.values)
+        let strengths = self.solved.iter().flat_map(|(extension, trace)| extension.strengths(trace));
+        Ok(self.domain.integrate(&self.values)? + self.domain.quadrature()?.missed(None, strengths))
     }
 
     /// The least and the greatest value at the grid points in the domain.

@@ -1,0 +1,127 @@
+//! Domains of the local extension, which have patches along their boundary.
+
+use super::fit::{self, Demands, Resolution};
+use super::lay::Draft;
+use super::quadrature::Quadrature;
+use super::{Domain, Layer, once};
+use crate::error::Error;
+use crate::stencil::unit;
+use ibse_geom::{Region, Shape};
+use ibse_local::{Extension, Layout};
+use ibse_spectral::{Grid, Real};
+use std::convert::Infallible;
+use std::sync::{Arc, OnceLock};
+
+/// The settings of the local extension, which lays out [`Domain`]s in one and two dimensions.
+///
+/// It solves with centred differences of high order, whose values beyond the boundary come from a polynomial on each
+/// patch of it. Solvers and steppers on such a domain use it with no further word.
+///
+/// ```
+/// use ibse_core::{Condition, LocalExtension, Solver};
+/// use ibse_geom::{Region, Shape};
+///
+/// let region = Region::new([Shape::ellipse([0.0, 0.0], [2.0, 1.0], 0.3)?], [None; 2])?;
+/// let domain = LocalExtension::new().order(10).domain(region, 96)?;
+/// let exact = |[x, y]: [f64; 2]| x.exp() * y.sin();
+/// let solver = Solver::builder(&domain).condition(Condition::dirichlet()).build()?;
+/// assert!(solver.solve(|_| 0.0, |node| exact(node.position))?.max_error(exact) < 1e-11);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct LocalExtension {
+    order: Option<usize>,
+}
+
+impl LocalExtension {
+    /// The default: order 8, or less on a grid that is coarse for the geometry.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the order: 4, 6, 8, 10 or 12.
+    pub fn order(self, order: usize) -> Self {
+        Self { order: Some(order) }
+    }
+
+    /// A region in a fitted box with `n` points along the longest side. The grid is that of [`Domain::from_region`].
+    ///
+    /// # Errors
+    /// If there are three dimensions, the order is not one of those listed, `n` is too small for the region, or the grid
+    /// cannot fit in memory.
+    #[inline(never)]
+    pub fn domain<const D: usize>(&self, region: Region<D>, n: usize) -> Result<Domain<D>, Error> {
+        let (grid, spacing) = (fit::grid(&region, n)?, fit::nominal_spacing(&region, n));
+        self.lay(region, grid, spacing)
+    }
+
+    /// The domain that `shapes` bound on a given grid. Two spacings between it and its periodic image are room enough.
+    ///
+    /// # Errors
+    /// As for [`domain`](Self::domain), and if the shapes bound no domain or the grid is too uneven.
+    pub fn on_grid<const D: usize>(
+        &self,
+        shapes: impl IntoIterator<Item = Shape<D>>,
+        grid: Grid<D>,
+    ) -> Result<Domain<D>, Error> {
+        let spacing = unit(&grid);
+        self.lay(fit::region_on(shapes, &grid)?, grid, spacing)
+    }
+
+    /// What the features of `region` need. A hole needs nothing for being small.
+    ///
+    /// # Errors
+    /// If nodes cannot be put on a shape.
+    pub fn resolution<const D: usize>(&self, region: &Region<D>) -> Result<Resolution, Error> {
+        Ok(Demands::local(region)?.resolution())
+    }
+
+    fn lay<const D: usize>(&self, region: Region<D>, grid: Grid<D>, nominal_spacing: f64) -> Result<Domain<D>, Error> {
+        if D > 2 {
+            let reason = "the local extension is for one and two dimensions: use the global one";
+            return Err(Error::Unsupported { reason });
+        }
+        let demands = Demands::local(&region)?;
+        let (warnings, room) = (demands.check(nominal_spacing)?, demands.room(nominal_spacing));
+        let order = self.order.unwrap_or(ORDERS.iter().find(|&&(least, _)| room >= least).map_or(4, |choice| choice.1));
+        let draft = Draft::new(region, grid, 0.0, warnings)?;
+        let (layout, nodes) = Layout::new(&draft.region, &draft.grid, &draft.runs, order)?;
+        let layout = Arc::new(layout);
+        let layer = Layer::Local(Patches { layout: layout.clone(), of_values: OnceLock::new() });
+        draft.finish(&nodes, layer, |draft, node, _| draft.mask.piece(layout.beside(node)?))
+    }
+}
+
+/// The default order, by the least [room](Demands::room) that it needs.
+const ORDERS: [(f64, usize); 2] = [(1.0, 8), (0.5, 6)];
+
+impl<const D: usize> Domain<D> {
+    /// Like [`new`](Self::new), on the same grid, for the [local extension](LocalExtension) at its default order.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), and in three dimensions.
+    pub fn local(shapes: impl IntoIterator<Item = Shape<D>>, n: usize) -> Result<Self, Error> {
+        LocalExtension::new().domain(Region::new(shapes, [None; D])?, n)
+    }
+}
+
+pub struct Patches {
+    pub layout: Arc<Layout>,
+    of_values: OnceLock<Arc<Extension>>,
+}
+
+impl Patches {
+    /// The extension of fields that are known by their values alone.
+    pub fn of_values(&self) -> &Arc<Extension> {
+        let Ok(built) = once(&self.of_values, || Ok::<_, Infallible>(Arc::new(Extension::of_values(&self.layout))));
+        built
+    }
+
+    pub fn quadrature<const D: usize, T: Real>(&self, domain: &Domain<D, T>) -> Result<Quadrature<D>, Error> {
+        let rule = self.of_values().quadrature(domain.region())?;
+        let piece = |shape: usize| domain.0.node_pieces[domain.nodes().partition_point(|node| node.shape < shape)];
+        let holes = self.layout.small_holes().map(piece).zip(rule.defects).collect();
+        Ok(Quadrature { weights: rule.weights, boundaries: Vec::new(), holes })
+    }
+}
