@@ -2,6 +2,7 @@
 
 use crate::error::{Error, check_length};
 use crate::extension::Extension;
+use crate::fit::MOST_INPUTS;
 use crate::lattice::{dot, plus, sub};
 
 /// A field at one node.
@@ -37,8 +38,9 @@ impl Extension {
             }
             readings[node] = Reading { value, slope: slope / lattice.spacing, misfit, fitted };
         };
+        let mut memory = [0.0; MOST_INPUTS];
         for (number, patch) in layout.patches.iter().enumerate().filter(|(_, patch)| !patch.stretch.is_empty()) {
-            let polynomial = self.polynomial(number, field, trace);
+            let polynomial = self.polynomial(number, field, trace, &mut memory);
             let misfit = polynomial.misfit();
             for node in patch.stretch.clone() {
                 let placed = &layout.nodes[node];
@@ -48,7 +50,8 @@ impl Extension {
         }
         for (number, hole) in layout.holes.iter().enumerate() {
             for (node, &rim) in hole.nodes.clone().zip(&hole.rim) {
-                let jet = self.interpolate(field, trace, hole.cell, plus(hole.centre, rim), Some((number, rim)));
+                let jet =
+                    self.interpolate((field, trace, None), hole.cell, plus(hole.centre, rim), Some((number, rim)));
                 let [u, ux, uy] =
                     jet.ok_or(Error::Unsupported("a hole has no grid point of the domain beside it: raise n"))?;
                 record(node, [u, dot([ux, uy], layout.nodes[node].normal)], 0.0);

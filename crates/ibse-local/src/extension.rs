@@ -16,7 +16,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// A patch's degree is lowered until its rows magnify their inputs by at most this: with conditions, and without.
-const MOST_GAIN: [f64; 2] = [1e3, 1e4];
+pub const MOST_GAIN: [f64; 2] = [1e3, 1e4];
 
 /// Carries fields across the boundary, so that they can be read and differentiated anywhere in the domain.
 #[derive(Debug)]
@@ -33,15 +33,17 @@ pub struct Extension {
     /// For each patch, the holes whose terms it takes out, and its offset from each.
     pub(crate) near_holes: Vec<Vec<(usize, Cell)>>,
     pub(crate) owners: OnceLock<Owners>,
+    pub(crate) gentle: OnceLock<Vec<Fit>>,
 }
 
 /// A patch's polynomial for one field.
 pub(crate) struct Polynomial<'a> {
     extension: &'a Extension,
     patch: usize,
+    fit: &'a Fit,
     strengths: &'a [f64],
     /// The coefficients, and after them the fit's residual in an orthonormal basis.
-    pub coefficients: [f64; MOST_INPUTS],
+    pub coefficients: &'a [f64],
 }
 
 impl Extension {
@@ -129,6 +131,7 @@ impl Extension {
             singular,
             near_holes,
             owners,
+            gentle: OnceLock::new(),
         }
     }
 
@@ -178,17 +181,44 @@ impl Extension {
         Ok(())
     }
 
+    /// A patch's polynomial from its coefficients.
+    pub(crate) fn fitted<'a>(&'a self, patch: usize, coefficients: &'a [f64], trace: &'a [f64]) -> Polynomial<'a> {
+        Polynomial {
+            extension: self,
+            patch,
+            fit: &self.fits[patch],
+            strengths: &trace[self.parts()[2].clone()],
+            coefficients,
+        }
+    }
+
     /// Fits one patch to the smooth part of a field.
-    pub(crate) fn polynomial<'a>(&'a self, patch: usize, field: &[f64], trace: &'a [f64]) -> Polynomial<'a> {
-        let (place, fit) = (&self.layout.patches[patch], &self.fits[patch]);
+    pub(crate) fn polynomial<'a>(
+        &'a self,
+        patch: usize,
+        field: &[f64],
+        trace: &'a [f64],
+        coefficients: &'a mut [f64; MOST_INPUTS],
+    ) -> Polynomial<'a> {
+        self.polynomial_of(&self.fits[patch], patch, (field, trace), coefficients)
+    }
+
+    /// The same with a given fit.
+    pub(crate) fn polynomial_of<'a>(
+        &'a self,
+        fit: &'a Fit,
+        patch: usize,
+        (field, trace): (&[f64], &'a [f64]),
+        coefficients: &'a mut [f64; MOST_INPUTS],
+    ) -> Polynomial<'a> {
+        let place = &self.layout.patches[patch];
         let [data, laplacians, strengths] = self.parts().map(|range| &trace[range]);
         // About a level, a constant has no round-off.
         let level = field[place.points[0].index];
         let nodes =
             place.nodes[..fit.counts[0]].iter().map(|node| data[node.node] - self.conditions[node.node][0] * level);
         let values = place.points[..fit.counts[1]].iter().map(|point| field[point.index] - level);
-        let laplacians = self.equation_places[patch].iter().map(|&place| laplacians[place as usize]);
-        let mut coefficients = [0.0; MOST_INPUTS];
+        let laplacians = self.equation_places[patch][..fit.counts[2]].iter().map(|&place| laplacians[place as usize]);
         coefficients.iter_mut().zip(nodes.chain(values).chain(laplacians)).for_each(|(slot, input)| *slot = input);
         for &(hole, shift) in &self.near_holes[patch] {
             let terms = &self.singular[hole];
@@ -196,32 +226,32 @@ impl Extension {
                 coefficients[input] -= inner(row, &strengths[terms.first..]);
             });
         }
-        fit.solve(&mut coefficients);
+        fit.solve(coefficients);
         coefficients[0] += level;
-        Polynomial { extension: self, patch, strengths, coefficients }
+        Polynomial { fit, ..self.fitted(patch, coefficients, trace) }
     }
 }
 
 impl Polynomial<'_> {
     /// The size of the fit's weighted residual, which is that of the ghosts' error near the boundary.
     pub fn misfit(&self) -> f64 {
-        let fit = &self.extension.fits[self.patch];
+        let fit = self.fit;
         self.coefficients[fit.basis.len()..fit.inputs()].iter().fold(0.0, |sum: f64, part| sum.hypot(*part))
     }
 
     /// The field at a ghost, by its offset from the patch's cell.
     pub fn ghost(&self, offset: Cell) -> f64 {
-        let Extension { layout, fits, singular, near_holes, .. } = self.extension;
+        let Extension { layout, singular, near_holes, .. } = self.extension;
         let terms = |&(hole, shift): &(usize, Cell)| singular[hole].sum(layout, add(shift, offset), self.strengths);
-        fits[self.patch].basis.value(&self.coefficients, layout.lattice.point(offset))
+        self.fit.basis.value(self.coefficients, layout.lattice.point(offset))
             + near_holes[self.patch].iter().map(terms).sum::<f64>()
     }
 
     /// The field, and its slope along `direction`, at a point from the patch's cell.
     pub fn jet(&self, point: Point, direction: Point) -> [f64; 2] {
-        let Extension { layout, fits, singular, near_holes, .. } = self.extension;
-        let basis = &fits[self.patch].basis;
-        let mut jet = [basis.value(&self.coefficients, point), basis.slope(&self.coefficients, point, direction)];
+        let Extension { layout, singular, near_holes, .. } = self.extension;
+        let basis = &self.fit.basis;
+        let mut jet = [basis.value(self.coefficients, point), basis.slope(self.coefficients, point, direction)];
         for &(hole, shift) in &near_holes[self.patch] {
             let from_centre = minus(plus(layout.lattice.point(shift), point), layout.holes[hole].centre);
             jet = plus(jet, singular[hole].jet(&layout.holes[hole], from_centre, direction, self.strengths));

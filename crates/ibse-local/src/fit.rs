@@ -18,11 +18,14 @@ const OVERSAMPLING: f64 = 2.0;
 /// With the equation in the fit, the width of the Gaussian that weighs values and conditions: its share of the patch's
 /// radius, its least and its most. Narrower favours Dirichlet conditions, and wider Neumann ones.
 const WIDTH: [f64; 3] = [0.25, 1.3, 1.8];
-/// They are dropped beyond this many widths.
+/// The degree that points support, for each spacing of their standard deviation in the narrowest direction. A patch on an
+/// open stretch of boundary needs 4.
+const DEGREES_PER_SPREAD: f64 = 5.0;
+/// Values and conditions are dropped beyond this many widths.
 const CUT: f64 = 2.6;
 /// The weights of a condition and of the equation, beside 1 for a value.
 const NODE_WEIGHT: f64 = 3.0;
-const EQUATION_WEIGHT: f64 = 10.0;
+const EQUATION_WEIGHT: f64 = 30.0;
 
 /// A boundary node as a patch sees it.
 #[derive(Clone, Copy, Debug)]
@@ -43,11 +46,30 @@ pub enum Recipe {
     /// The equation over the whole patch, which lets values and conditions be taken close to the centre only. Near a
     /// singularity of the solution that is a hundred times more accurate.
     Equation,
+    /// Values and conditions over a patch that is wide for its degree, so that it follows rough data very little.
+    Gentle,
 }
 
 /// The points that a patch of this degree collects.
 pub fn points_needed(dimension: usize, degree: usize) -> usize {
     (if dimension == 1 { 1.5 } else { OVERSAMPLING } * terms(dimension, degree) as f64) as usize
+}
+
+/// Whether there are points enough for this degree, and lines enough of them in the narrowest direction. With too few, the
+/// polynomial follows every value, and the differences then only repeat the equation that it was fitted to.
+fn supports(lattice: &Lattice, points: &[Reached], degree: usize) -> bool {
+    if lattice.dimension == 1 {
+        return points.len() as f64 >= 1.2 * degree as f64;
+    }
+    let mut sums = [0.0; 5];
+    for [x, y] in points.iter().map(|point| point.offset.map(|part| part as f64)) {
+        sums.iter_mut().zip([x, y, x * x, x * y, y * y]).for_each(|(sum, term)| *sum += term);
+    }
+    let [x, y, xx, xy, yy] = sums.map(|sum| sum / points.len() as f64);
+    let [xx, xy, yy] = [xx - x * x, xy - x * y, yy - y * y];
+    let spread = (0.5 * (xx + yy) - (0.5 * (xx - yy)).hypot(xy)).max(0.0).sqrt();
+    points.len() as f64 >= 0.85 * OVERSAMPLING * terms(2, degree) as f64
+        && degree as f64 <= DEGREES_PER_SPREAD * spread + 0.5
 }
 
 #[derive(Clone, Debug)]
@@ -68,12 +90,16 @@ impl Fit {
         conditions: &[[f64; 2]],
         (recipe, degree): (Recipe, usize),
     ) -> Self {
-        let points = &points[..points.len().min(points_needed(lattice.dimension, degree))];
+        let nearest = |degree: usize| &points[..points.len().min(points_needed(lattice.dimension, degree))];
+        let degree = (4..=degree).rfind(|&degree| supports(lattice, nearest(degree), degree)).unwrap_or(degree.min(3));
+        let points = nearest(degree.max(5));
+        let degree = if recipe == Recipe::Gentle { degree.saturating_sub(1).max(2) } else { degree };
         let (near, radius) = (points[0].distance, points[points.len() - 1].distance.max(2.0));
         let gaussian =
             |distance: f64, width: f64| (-(distance * distance - near * near).max(0.0) / (width * width)).exp();
         let (width, reach, laplacians) = match recipe {
             Recipe::Values => (radius / 8_f64.sqrt(), radius, 0),
+            Recipe::Gentle => (0.5 * radius, radius, 0),
             Recipe::Equation => {
                 let width = (WIDTH[0] * radius).clamp(WIDTH[1], WIDTH[2]);
                 (width, CUT * width, points.len())
@@ -96,8 +122,12 @@ impl Fit {
 
         let (mut rows, mut weights) = (Matrix::zeros(inputs, basis.len()), Vec::with_capacity(inputs));
         for node in nodes {
-            let ([a, b], weight) =
-                (conditions[node.node], NODE_WEIGHT * node.length.sqrt() * gaussian(node.distance, width));
+            let ([a, b], weight) = (
+                conditions[node.node],
+                if recipe == Recipe::Gentle { 1.0 } else { NODE_WEIGHT }
+                    * node.length.sqrt()
+                    * gaussian(node.distance, width),
+            );
             let row = rows.row_mut(weights.len());
             basis.add_values(node.point, weight * a, row);
             if b != 0.0 {

@@ -1,8 +1,10 @@
 //! Derivatives of a field at the grid points.
 
 use crate::error::{Error, check_length};
-use crate::extension::Extension;
+use crate::extension::{Extension, MOST_GAIN};
+use crate::fit::{Fit, Recipe};
 use crate::lattice::{add, dot, minus, step};
+use crate::layout::Patch;
 use crate::matrix::inner;
 use ibse_spectral::vectorised;
 use rayon::prelude::*;
@@ -52,6 +54,37 @@ impl Extension {
     /// # Errors
     /// If an argument has the wrong size.
     pub fn gradient(&self, field: &[f64], trace: &[f64], derivatives: &mut [&mut [f64]]) -> Result<(), Error> {
+        self.gradient_by(&self.fits, field, trace, derivatives)
+    }
+
+    /// The same for the explicit terms of a run in time. The ghosts of a solver's own fits follow rough data so closely
+    /// that advection would feed on them, so these are of a wider fit. Only the first call allocates.
+    ///
+    /// # Errors
+    /// If an argument has the wrong size.
+    pub fn gentle_gradient(&self, field: &[f64], trace: &[f64], derivatives: &mut [&mut [f64]]) -> Result<(), Error> {
+        let fit = |patch: &Patch| {
+            let recipe = (Recipe::Gentle, self.layout.degree());
+            let mut fit =
+                Fit::new(&self.layout.lattice, (&patch.points, &patch.nodes), patch.normal, &self.conditions, recipe);
+            crate::rows::ghost_rows(&self.layout, patch, &mut fit, MOST_GAIN[0]);
+            fit
+        };
+        // Built outside the cell's lock, within which a waiting thread could steal a task that needs it.
+        let fits = self.gentle.get().unwrap_or_else(|| {
+            let fits = self.layout.patches.par_iter().map(fit).collect();
+            self.gentle.get_or_init(|| fits)
+        });
+        self.gradient_by(fits, field, trace, derivatives)
+    }
+
+    fn gradient_by(
+        &self,
+        fits: &[Fit],
+        field: &[f64],
+        trace: &[f64],
+        derivatives: &mut [&mut [f64]],
+    ) -> Result<(), Error> {
         self.check(field, trace)?;
         let (layout, lattice) = (&*self.layout, &self.layout.lattice);
         check_length("gradient", derivatives.len(), lattice.dimension)?;
@@ -75,9 +108,9 @@ impl Extension {
                 derivative[index] = arm(1) + arm(-1);
             }
         }
-        let mut ghosts = [0.0; crate::fit::MOST_INPUTS];
+        let [mut ghosts, mut memory] = [[0.0; crate::fit::MOST_INPUTS]; 2];
         for (number, patch) in layout.patches.iter().enumerate() {
-            let polynomial = self.polynomial(number, field, trace);
+            let polynomial = self.polynomial_of(&fits[number], number, (field, trace), &mut memory);
             ghosts.iter_mut().zip(&patch.ghosts).for_each(|(ghost, &offset)| *ghost = polynomial.ghost(offset));
             for link in &patch.links {
                 let index = layout.irregular[patch.rows[link.row]];

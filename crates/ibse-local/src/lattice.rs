@@ -99,6 +99,19 @@ impl Lattice {
         self.kinds[self.index(cell)] != Kind::Outside
     }
 
+    /// Whether it holds the square of points with `half` on each side of a cell.
+    pub fn holds_square(&self, cell: Cell, half: usize) -> bool {
+        let (low, count) = (1 - half as i64, self.shape[1]);
+        let line = |i: i64| {
+            let start = self.index(add(cell, [i, low]));
+            match self.kinds[start..].get(..2 * half).filter(|_| start % count + 2 * half <= count) {
+                Some(kinds) => !kinds.contains(&Kind::Outside),
+                None => (low..=half as i64).all(|j| self.holds(add(cell, [i, j]))),
+            }
+        };
+        if self.dimension == 1 { line(0) } else { (low..=half as i64).all(line) }
+    }
+
     #[inline]
     pub fn point(&self, offset: Cell) -> Point {
         [offset[0] as f64 * self.aspect[0], offset[1] as f64 * self.aspect[1]]

@@ -25,4 +25,5 @@ pub use extension::Extension;
 pub use holes::small_above;
 pub use layout::Layout;
 pub use quadrature::Quadrature;
+pub use read::Tables;
 pub use solver::{Data, Outcome, Problem, Solver, Workspace};

@@ -30,18 +30,18 @@ impl Owners {
 
     /// The square about `cell`, joined to the held point nearest to `within`, which counts from the cell.
     pub fn square(&self, layout: &Layout, cell: Cell, within: Point) -> Option<Square> {
-        let lattice = &layout.lattice;
+        let (lattice, half) = (&layout.lattice, layout.differences.width + 1);
+        if lattice.holds_square(cell, half) {
+            return Some(Square { half, joined: [[true; MOST]; MOST], patch: None });
+        }
         let start = lattice.nearest(crate::lattice::plus(lattice.point(cell), within))?;
         let owner = self.0.binary_search_by_key(&lattice.index(start), |owner| owner.0).ok().map(|place| self.0[place]);
         let patch = owner.map(|(_, _, patch, offset)| (patch, add(offset, sub(cell, start))));
-        // A point that no patch reaches is deep enough for a square one narrower, if not for the whole one.
-        (1..=layout.differences.width + 1).rev().find_map(|half| {
+        // A point that no patch reaches is deep enough for a narrower square.
+        (1..=half).rev().find_map(|half| {
             let mut square = Square::flooded(layout, cell, sub(start, cell), half);
-            if square.offsets(layout).all(|offset| square.joins(offset)) {
-                return Some(square);
-            }
-            square.patch = Some(patch?);
-            Some(square)
+            square.patch = patch;
+            (patch.is_some() || square.offsets(layout).all(|offset| square.joins(offset))).then_some(square)
         })
     }
 }
@@ -76,6 +76,26 @@ impl Square {
     /// An offset's place in the lists of weights along each axis.
     pub fn place(&self, offset: Cell) -> [usize; 2] {
         offset.map(|x| (x + self.half as i64 - 1) as usize)
+    }
+
+    /// The interpolant of `value` and its gradient, given the Lagrange basis and its derivative along each axis.
+    pub fn jet(
+        &self,
+        layout: &Layout,
+        [[x, dx], [y, dy]]: &[[[f64; MOST]; 2]; 2],
+        value: impl Fn(Cell) -> f64,
+    ) -> [f64; 3] {
+        let (level, low, mut jet) = (value([0, 0]), 1 - self.half as i64, [0.0; 3]);
+        let lines = if layout.lattice.dimension == 1 { self.half - 1..self.half } else { 0..2 * self.half };
+        for i in lines {
+            let (mut along, mut slope) = (0.0, 0.0);
+            for j in 0..2 * self.half {
+                let value = value([low + i as i64, low + j as i64]) - level;
+                (along, slope) = (along + y[j] * value, slope + dy[j] * value);
+            }
+            jet = [jet[0] + x[i] * along, jet[1] + dx[i] * along, jet[2] + x[i] * slope];
+        }
+        [level + jet[0], jet[1] / layout.lattice.aspect[0], jet[2] / layout.lattice.aspect[1]]
     }
 
     pub fn joins(&self, offset: Cell) -> bool {

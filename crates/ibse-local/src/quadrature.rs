@@ -16,6 +16,9 @@ use rayon::prelude::*;
 /// The boundary's arcs are integrated on this many points for each node.
 const FINER: usize = 3;
 
+/// A patch's degree is lowered until its weights add up, in size, to at most this many cells.
+const MOST_WEIGHT: f64 = 300.0;
+
 /// A rule for integrals over the domain.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -235,23 +238,18 @@ impl Extension {
                 ghosts.iter().for_each(|(&offset, &weight)| {
                     fit.basis.add_values(lattice.point(offset), weight, &mut sums.entries)
                 });
-                fit.pull_back(sums)
+                let row = fit.pull_back(sums);
+                // A tip that the grid cuts off can lie far beyond the points.
+                if row.norm() > MOST_WEIGHT { fit.clone().pull_back_within(sums, MOST_WEIGHT) } else { row }
             };
         let folded: Vec<Matrix> = sums.par_iter_mut().zip(&ghosts).zip(&self.fits).map(fold).collect();
         for (patch, row) in layout.patches.iter().zip(folded) {
             patch.points.iter().zip(row.entries).for_each(|(point, weight)| weights[point.index] += weight);
         }
-        let changes: Vec<_> = (0..layout.holes.len())
-            .into_par_iter()
-            .map(|hole| crate::holes::integrals::change(layout, hole, &weights))
-            .collect();
-        let (volume, mut defects) = (lattice.spacing.powi(lattice.dimension as i32), Vec::new());
-        for (hole, (change, left)) in layout.holes.iter().zip(changes) {
-            defects.push(left.iter().map(|defect| volume * defect).collect());
-            hole.around.iter().zip(change).for_each(|(point, change)| weights[point.index] += change);
-            hole.filled.iter().for_each(|&offset| weights[lattice.index(add(hole.cell, offset))] = 0.0);
-        }
-        weights.iter_mut().for_each(|weight| *weight *= volume);
+        let walls: Vec<_> = curves.iter().flat_map(|curve| curve.points.iter().copied()).collect();
+        let mut defects = crate::holes::integrals::mend(layout, &walls, &mut weights);
+        let volume = lattice.spacing.powi(lattice.dimension as i32);
+        weights.iter_mut().chain(defects.iter_mut().flatten()).for_each(|weight| *weight *= volume);
         Ok(Quadrature { weights, defects })
     }
 }

@@ -1,21 +1,36 @@
-//! The value and the gradient of a field between grid points.
+//! The value and the gradient of a field between grid points, by Lagrange's formula, with ghosts where it must.
 
 use crate::error::{Error, check_length};
 use crate::extension::Extension;
+use crate::fit::MOST_INPUTS;
 use crate::lattice::{Cell, Point, add, minus, plus, sub};
 use crate::nearest::Owners;
 use crate::stencil::lagrange;
+use std::sync::OnceLock;
+
+/// What the readings of one field share, worked out as it is first needed.
+#[derive(Clone, Debug)]
+pub struct Tables {
+    /// The coefficients of each patch.
+    polynomials: Vec<OnceLock<Vec<f64>>>,
+    /// The sum of each hole's terms on a square of grid points about it.
+    sums: Vec<OnceLock<Vec<f64>>>,
+}
 
 impl Extension {
     pub(crate) fn owners(&self) -> &Owners {
         self.owners.get_or_init(|| Owners::new(&self.layout))
     }
 
-    /// The value, and the gradient times h, at `point` from `base`: by Lagrange's formula, with ghosts where it must.
+    /// Empty tables, to be used with one field only.
+    pub fn tables(&self) -> Tables {
+        Tables { polynomials: vec![OnceLock::new(); self.fits.len()], sums: vec![OnceLock::new(); self.singular.len()] }
+    }
+
+    /// The value, and the gradient times h, at `point` from `base`. `own` is a hole and the same point from its centre.
     pub(crate) fn interpolate(
         &self,
-        field: &[f64],
-        trace: &[f64],
+        (field, trace, tables): (&[f64], &[f64], Option<&Tables>),
         base: Cell,
         point: Point,
         own: Option<(usize, Point)>,
@@ -24,32 +39,46 @@ impl Extension {
         let (whole, fraction) = lattice.floor(point);
         let (cell, within) = (add(base, whole), minus(point, lattice.point(whole)));
         let square = self.owners().square(layout, cell, within)?;
-        let [[x, dx], [y, dy]] = fraction.map(|fraction| lagrange(square.half, fraction));
-        let sum = |value: &dyn Fn(Cell) -> f64| {
-            let level = value([0, 0]);
-            square.offsets(layout).fold([level, 0.0, 0.0], |[u, ux, uy], offset| {
-                let ([i, j], value) = (square.place(offset), value(offset) - level);
-                [
-                    u + x[i] * y[j] * value,
-                    ux + dx[i] * y[j] * value / lattice.aspect[0],
-                    uy + x[i] * dy[j] * value / lattice.aspect[1],
-                ]
-            })
+        let weights = fraction.map(|fraction| lagrange(square.half, fraction));
+        let on_grid = |offset: Cell| field[lattice.index(add(cell, offset))];
+        let mut jet = match square.patch {
+            None => square.jet(layout, &weights, on_grid),
+            Some((patch, shift)) => {
+                let mut memory = [0.0; MOST_INPUTS];
+                let polynomial = match tables {
+                    Some(tables) => {
+                        let fit = || {
+                            self.polynomial(patch, field, trace, &mut memory).coefficients
+                                [..self.fits[patch].basis.len()]
+                                .to_vec()
+                        };
+                        self.fitted(patch, tables.polynomials[patch].get_or_init(fit), trace)
+                    }
+                    None => self.polynomial(patch, field, trace, &mut memory),
+                };
+                square.jet(layout, &weights, |offset| {
+                    if square.joins(offset) { on_grid(offset) } else { polynomial.ghost(add(shift, offset)) }
+                })
+            }
         };
-        let ghosts = square.patch.map(|(patch, shift)| (self.polynomial(patch, field, trace), shift));
-        let mut jet = sum(&|offset| match &ghosts {
-            Some((polynomial, shift)) if !square.joins(offset) => polynomial.ghost(add(*shift, offset)),
-            _ => field[lattice.index(add(cell, offset))],
-        });
         let strengths = &trace[self.parts()[2].clone()];
         for terms in &self.singular {
-            let hole = &layout.holes[terms.hole];
+            let (hole, most) = (&layout.holes[terms.hole], (1.2 * terms.radius) as i64 + 10);
+            let sum = |offset: Cell| terms.sum(layout, offset, strengths);
             for shift in terms.shifts(layout, cell, within) {
                 let exact = own.filter(|own| own.0 == terms.hole && shift == sub(cell, hole.cell)).map(|own| own.1);
                 let from_centre = exact.unwrap_or(minus(plus(lattice.point(shift), within), hole.centre));
                 let [[u, ux], [_, uy]] =
                     [[1.0, 0.0], [0.0, 1.0]].map(|direction| terms.jet(hole, from_centre, direction, strengths));
-                let seen = sum(&|offset| terms.sum(layout, add(shift, offset), strengths));
+                let seen = match tables {
+                    Some(tables) => {
+                        let sums =
+                            tables.sums[terms.hole].get_or_init(|| lattice.square(-most, most).map(sum).collect());
+                        let place = |[i, j]: Cell| ((i + most) * (2 * most + 1) + j + most) as usize;
+                        square.jet(layout, &weights, |offset| sums[place(add(shift, offset))])
+                    }
+                    None => square.jet(layout, &weights, |offset| sum(add(shift, offset))),
+                };
                 jet = [jet[0] + u - seen[0], jet[1] + ux - seen[1], jet[2] + uy - seen[2]];
             }
         }
@@ -64,13 +93,16 @@ impl Extension {
         &self,
         field: &[f64],
         trace: &[f64],
+        tables: &Tables,
         position: [f64; D],
     ) -> Result<(f64, [f64; D]), Error> {
         self.check(field, trace)?;
         check_length("position", D, self.layout.lattice.dimension)?;
+        check_length("table of patches", tables.polynomials.len(), self.fits.len())?;
+        check_length("table of holes", tables.sums.len(), self.singular.len())?;
         let point = self.layout.lattice.locate(&position);
-        let jet =
-            point.iter().all(|x| x.abs() < 1e14).then(|| self.interpolate(field, trace, [0, 0], point, None)).flatten();
+        let read = || self.interpolate((field, trace, Some(tables)), [0, 0], point, None);
+        let jet = point.iter().all(|x| x.abs() < 1e14).then(read).flatten();
         let jet =
             jet.ok_or(Error::Unsupported("the point is outside the domain: move it inside or onto the boundary"))?;
         Ok((jet[0], std::array::from_fn(|axis| jet[3 - D + axis] / self.layout.lattice.spacing)))

@@ -33,15 +33,19 @@ impl Differences {
 
 /// The Lagrange basis on the points 1 − `half` ..= `half`, and its derivative, at `x`.
 pub fn lagrange(half: usize, x: f64) -> [[f64; MOST]; 2] {
-    let mut basis = [[0.0; MOST]; 2];
-    for i in 0..2 * half {
-        let (mut value, mut slope, mut scale) = (1.0, 0.0, 1.0);
-        for j in (0..2 * half).filter(|&j| j != i) {
-            let distance = x + (half - 1) as f64 - j as f64;
-            (value, slope) = (value * distance, slope * distance + value);
-            scale *= i as f64 - j as f64;
-        }
-        (basis[0][i], basis[1][i]) = (value / scale, slope / scale);
+    // The products of the distances to the points before each, and to those after it, with their derivatives.
+    let (count, mut basis) = (2 * half, [[0.0; MOST]; 2]);
+    let times = |[value, slope]: [f64; 2], j: usize| {
+        let distance = x + (half - 1) as f64 - j as f64;
+        [value * distance, slope * distance + value]
+    };
+    let mut before = [[1.0, 0.0]; MOST];
+    (1..count).for_each(|i| before[i] = times(before[i - 1], i - 1));
+    let (mut after, mut scale) = ([1.0, 0.0], (1..count).map(|j| j as f64).product::<f64>());
+    for i in (0..count).rev() {
+        (basis[0][i], basis[1][i]) =
+            (before[i][0] * after[0] / scale, (before[i][0] * after[1] + before[i][1] * after[0]) / scale);
+        (after, scale) = (times(after, i), -scale * (count - i) as f64 / i.max(1) as f64);
     }
     basis
 }

@@ -112,12 +112,6 @@ impl<'a, const D: usize> Demands<'a, D> {
         self.region.features().iter().map(|feature| (feature, allowed(feature))).min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// How many times finer this spacing is than the one at which a feature begins to cost accuracy.
-    pub fn room(&self, spacing: f64) -> f64 {
-        let features = self.region.features().iter().filter(|feature| feature.kind != FeatureKind::Gap);
-        features.map(|feature| feature.size / (self.spans(feature, spacing)[1] * spacing)).fold(f64::INFINITY, f64::min)
-    }
-
     /// The least n that can be solved, and the least, of a size that transforms fast, at which no feature costs accuracy.
     pub fn resolution(&self) -> Resolution {
         let [least_n, good] = [0, 1].map(|level| {

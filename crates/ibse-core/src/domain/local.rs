@@ -35,7 +35,7 @@ pub struct LocalExtension {
 }
 
 impl LocalExtension {
-    /// The default: order 8, or less on a grid that is coarse for the geometry.
+    /// The default: order 8, or less where the domain holds few grid points.
     pub fn new() -> Self {
         Self::default()
     }
@@ -82,9 +82,9 @@ impl LocalExtension {
             let reason = "the local extension is for one and two dimensions: use the global one";
             return Err(Error::Unsupported { reason });
         }
-        let demands = Demands::local(&region)?;
-        let (warnings, room) = (demands.check(nominal_spacing)?, demands.room(nominal_spacing));
-        let order = self.order.unwrap_or(ORDERS.iter().find(|&&(least, _)| room >= least).map_or(4, |choice| choice.1));
+        let warnings = Demands::local(&region)?.check(nominal_spacing)?;
+        let across = region.measure().powf(1.0 / D as f64) / nominal_spacing;
+        let order = self.order.unwrap_or(ORDERS.iter().find(|choice| across >= choice.0).map_or(4, |choice| choice.1));
         let draft = Draft::new(region, grid, 0.0, warnings)?;
         let (layout, nodes) = Layout::new(&draft.region, &draft.grid, &draft.runs, order)?;
         let layout = Arc::new(layout);
@@ -93,8 +93,8 @@ impl LocalExtension {
     }
 }
 
-/// The default order, by the least [room](Demands::room) that it needs.
-const ORDERS: [(f64, usize); 2] = [(1.0, 8), (0.5, 6)];
+/// The default order, by the spacings that it needs across a square or interval of the domain's size.
+const ORDERS: [(f64, usize); 2] = [(22.0, 8), (11.0, 6)];
 
 impl<const D: usize> Domain<D> {
     /// Like [`new`](Self::new), on the same grid, for the [local extension](LocalExtension) at its default order.

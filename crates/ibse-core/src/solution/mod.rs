@@ -9,7 +9,7 @@ use crate::error::{Error, check_length, rounded};
 use crate::stencil::{Frame, Stencil, centred};
 use crate::warning::Warning;
 use ibse_kernel::Kernel;
-use ibse_local::Extension;
+use ibse_local::{Extension, Tables};
 use ibse_spectral::Real;
 use ndarray::{ArrayD, IxDyn};
 use std::array::from_fn;
@@ -26,6 +26,7 @@ pub struct Solution<const D: usize, T: Real = f64> {
     values: Vec<T>,
     /// Under the local extension, the fits of the solver that made it, and what they read beside the values.
     solved: Option<(Arc<Extension>, Vec<f64>)>,
+    tables: OnceLock<Tables>,
     fluxes: OnceLock<Vec<f64>>,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -64,6 +65,7 @@ impl<const D: usize, T: Real> Solution<D, T> {
             domain: domain.clone(),
             values,
             solved,
+            tables: OnceLock::new(),
             fluxes: OnceLock::new(),
             warnings: domain.warnings().to_vec(),
         })
@@ -105,12 +107,16 @@ impl<const D: usize, T: Real> Solution<D, T> {
     /// If the point is outside.
     pub fn value_at(&self, point: [T; D]) -> Result<T, Error> {
         self.domain.check_contains(point)?;
-        Ok(match self.reader() {
-            Reader::Kernel(kernel) => self.jet(kernel, point, 0)[0],
-            Reader::Patches(extension, trace) => {
-                T::of(extension.value_and_gradient(T::doubles(&self.values), trace, point.map(T::rounded))?.0)
-            }
-        })
+        self.value_near(point)
+    }
+
+    /// The same with no test of the point, which the caller knows to be in the domain.
+    #[doc(hidden)]
+    pub fn value_near(&self, point: [T; D]) -> Result<T, Error> {
+        match self.reader() {
+            Reader::Kernel(kernel) => Ok(self.jet(kernel, point, 0)[0]),
+            Reader::Patches(extension, trace) => Ok(T::of(self.read(extension, trace, point)?.0)),
+        }
     }
 
     /// The gradient at a point of the domain or its boundary.
@@ -121,10 +127,13 @@ impl<const D: usize, T: Real> Solution<D, T> {
         self.domain.check_contains(point)?;
         Ok(match self.reader() {
             Reader::Kernel(kernel) => from_fn(|axis| self.jet(kernel, point, axis)[1] / T::of(self.domain.spacing())),
-            Reader::Patches(extension, trace) => {
-                extension.value_and_gradient(T::doubles(&self.values), trace, point.map(T::rounded))?.1.map(T::of)
-            }
+            Reader::Patches(extension, trace) => self.read(extension, trace, point)?.1.map(T::of),
         })
+    }
+
+    fn read(&self, extension: &Extension, trace: &[f64], point: [T; D]) -> Result<(f64, [f64; D]), Error> {
+        let tables = self.tables.get_or_init(|| extension.tables());
+        Ok(extension.value_and_gradient(T::doubles(&self.values), trace, tables, point.map(T::rounded))?)
     }
 
     fn jet(&self, kernel: &Kernel<T>, point: [T; D], axis: usize) -> crate::stencil::Jet<T> {

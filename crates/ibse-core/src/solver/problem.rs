@@ -154,10 +154,11 @@ fn fingerprint<const D: usize, T: Real>(
     floating: &[usize],
 ) -> [u8; 32] {
     let (domain, method, operator) = (&problem.domain, problem.method, [problem.decay, problem.diffusion]);
-    let (grid, h, kernel) = (domain.grid(), domain.spacing(), Kernel::<f64>::new(method.kernel()));
+    let (grid, h) = (domain.grid(), domain.spacing());
+    let kernel = domain.patches().is_none().then(|| Kernel::<f64>::new(method.kernel()));
+    let [width, order] = kernel.map_or([0; 2], |kernel| [kernel.width(), kernel.order()]);
     let mut hash = Fingerprint::default();
-    let choices =
-        [D, size_of::<T>(), method.k(), usize::from(method.form() == Form::Forced), kernel.width(), kernel.order()];
+    let choices = [D, size_of::<T>(), method.k(), usize::from(method.form() == Form::Forced), width, order];
     let counts = [domain.nodes().len(), floating.len(), domain.spans().count()];
     let lists = choices.into_iter().chain(counts).chain(grid.shape()).chain(floating.iter().copied());
     lists.chain(domain.spans().flat_map(|span| [span.start, span.end])).for_each(|count| hash.count(count));

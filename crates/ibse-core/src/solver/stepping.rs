@@ -82,7 +82,7 @@ impl<const D: usize> Gradients<D> {
         check_length("field", field.len(), self.continued.len())?;
         let mut gradient = gradient.each_mut().map(Vec::as_mut_slice);
         if let Some(extension) = solver.and_then(|solver| solver.engine.extension()) {
-            return Ok(extension.gradient(field, trace, &mut gradient)?);
+            return Ok(extension.gentle_gradient(field, trace, &mut gradient)?);
         }
         if let (Some(_), Some((fft, scratch, symbols))) = (solver, &mut self.spectral) {
             return Ok(symbols

@@ -44,6 +44,7 @@ pub struct Layout {
     pub(crate) holes: Vec<Hole>,
     /// Along each axis, the domain's first and last cell, unless it repeats.
     pub(crate) extent: [Option<[i64; 2]>; 2],
+    pub(crate) shared: crate::solver::Shared,
 }
 
 impl Layout {
@@ -113,7 +114,18 @@ impl Layout {
             extent[axis + 2 - D] = Some([low.floor() as i64, high.ceil() as i64]);
         }
         let (differences, patches, irregular) = (Differences::new(order / 2), Vec::new(), Vec::new());
-        let mut layout = Self { lattice, differences, spans, nodes, curves, patches, irregular, holes, extent };
+        let mut layout = Self {
+            lattice,
+            differences,
+            spans,
+            nodes,
+            curves,
+            patches,
+            irregular,
+            holes,
+            extent,
+            shared: Default::default(),
+        };
         layout.finish();
         Ok((layout, shapes))
     }

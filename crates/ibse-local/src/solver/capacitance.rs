@@ -18,9 +18,7 @@ impl Solver {
     pub fn capacitance(&self, progress: &(dyn Fn(f64) + Sync)) -> Vec<f64> {
         let (system, size) = (&self.system, self.system.size());
         let (layout, lattice) = (&system.extension.layout, &system.extension.layout.lattice);
-        let (mut impulse, mut response) = (vec![0.0; lattice.len()], vec![0.0; lattice.len()]);
-        impulse[0] = 1.0;
-        system.respond(&impulse, None, 0.0, &mut response, &mut system.fft.scratch());
+        let response = system.impulse_response();
         // Lines twice as long, and an offset in place of a wrap.
         let [lines, count] = lattice.shape;
         let table: Vec<f64> =

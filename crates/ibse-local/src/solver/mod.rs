@@ -3,10 +3,12 @@
 mod banded;
 mod capacitance;
 mod gmres;
+mod shared;
 mod solve;
 mod strip;
 mod system;
 
+pub(crate) use shared::Shared;
 pub use solve::{Data, Outcome, Workspace};
 
 use crate::error::{Error, check_length};
@@ -14,6 +16,7 @@ use crate::extension::Extension;
 use crate::layout::Layout;
 use crate::matrix::inner;
 use crate::rows::Rows;
+use shared::Fits;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -61,6 +64,7 @@ impl Problem {
 pub struct Solver {
     system: System,
     strip: Option<Strip>,
+    _shared: Option<Arc<Fits>>,
     /// h²/σ
     scale: f64,
     tolerance: f64,
@@ -100,16 +104,25 @@ impl Solver {
             return Err(Error::Unsupported("a floating piece is empty, or lies beyond the grid"));
         }
         let decay = problem.decay * scale;
-        let (extension, ghosts) = Extension::with_conditions(layout, &problem.conditions, decay > 0.0, problem.in_time);
-        let extension = Arc::new(extension);
+        let fits = Fits::new(layout, &problem.conditions, decay > 0.0, problem.in_time);
+        let Fits { extension, ghosts, .. } = &*fits;
         let strip = || {
             problem
                 .iterative
-                .then(|| Strip::new(&Rows::new(layout, &extension.fits, &ghosts), &extension.conditions, decay))
+                .then(|| Strip::new(&Rows::new(layout, &extension.fits, ghosts), &extension.conditions, decay))
         };
-        let (strip, system) = rayon::join(strip, || System::new(extension.clone(), &ghosts, decay, &problem.floating));
+        let (strip, system) = rayon::join(strip, || System::new(extension.clone(), ghosts, decay, &problem.floating));
         let (borders, pieces, balance) = Default::default();
-        let mut solver = Self { system, strip, scale, tolerance: problem.tolerance, borders, pieces, balance };
+        let mut solver = Self {
+            system,
+            strip,
+            _shared: problem.in_time.then_some(fits),
+            scale,
+            tolerance: problem.tolerance,
+            borders,
+            pieces,
+            balance,
+        };
         solver.find_borders(&problem.floating)?;
         Ok(solver)
     }

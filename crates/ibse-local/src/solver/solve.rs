@@ -337,6 +337,11 @@ impl Solver {
                 change.fill(0.0);
                 let apply = |unknowns: &[f64], rows: &mut [f64]| self.apply(unknowns, rows, field, buffers);
                 let (iterations, left) = gmres.solve(apply, residual, change, target)?;
+                // The residual that the iteration reports is not to be trusted if it was made by cancelling large terms.
+                let cancelled = f64::EPSILON * inner(change, change).sqrt();
+                if cancelled > 1e-8 * size && cancelled > target {
+                    return Err(Error::NotConverged { iterations, residual: cancelled / size });
+                }
                 add_scaled(unknowns, unit, change);
                 (outcome.iterations, outcome.residual) = (iterations, left / size.max(f64::MIN_POSITIVE));
             }
@@ -350,6 +355,8 @@ impl Solver {
         let border = |place: usize| unknowns[mean + place] * self.balance[place][0];
         system.strengths(unknowns, in_source, &mut buffers.strengths);
         self.respond(unknowns, Some(source), border(0) + data.level, field, buffers);
+        let count = extension.layout.lattice.shape[1];
+        system.idle.iter().for_each(|line| field[line * count..][..count].fill(0.0));
         for (piece, [indicator, response]) in self.pieces.iter().enumerate() {
             add_scaled(field, border(1 + piece), response);
             extension.equation_points.iter().for_each(|&index| source[index] += border(1 + piece) * indicator[index]);

@@ -123,6 +123,12 @@ pub struct Strip {
 
 impl Strip {
     pub fn new(rows: &Rows<'_>, conditions: &[[f64; 2]], decay: f64) -> Self {
+        // With no decay, a strip that covers a thin domain would make forces that always add up to nothing, and so could
+        // not balance a source.
+        let decay = decay.max(
+            (std::f64::consts::TAU / rows.layout.lattice.shape[0].max(rows.layout.lattice.shape[1]) as f64).powi(2)
+                / 3.0,
+        );
         let (layout, lattice, points) = (rows.layout, &rows.layout.lattice, Points::new(rows, conditions, decay));
         let ring_of = |place: usize| {
             let ring = points.ends.partition_point(|&end| end <= place);

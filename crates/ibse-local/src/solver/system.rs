@@ -16,7 +16,7 @@ use crate::holes::coupling::{Conditions, on_patch};
 use crate::lattice::add;
 use crate::matrix::{Matrix, add_scaled};
 use crate::rows::ghost_weights;
-use ibse_spectral::{Fft, Grid, Scratch, Symbol};
+use ibse_spectral::{Fft, Grid, Scratch, Slabs, Symbol};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
@@ -80,6 +80,9 @@ pub struct System {
     pub decay: f64,
     pub fft: Fft<2>,
     pub green: Symbol,
+    /// The lines of the grid that a stencil of the domain reaches, and the others.
+    used: Slabs,
+    pub idle: Vec<usize>,
     /// Whether G leaves out the mean, which is so unless the decay holds it firmly.
     pub free_mean: bool,
     pub floating: usize,
@@ -177,7 +180,32 @@ impl System {
             forces.push(force);
         }
         let (fft, floating) = (Fft::new(&grid), floating.len());
-        Self { extension, decay, fft, green, free_mean, floating, of_field, of_strengths, of_source, of_data, forces }
+        let ([lines, count], width) = (lattice.shape, layout.differences.width as i64);
+        let (mut reached, mut used) = (vec![false; lines], fft.stages().none());
+        let filled = layout
+            .holes
+            .iter()
+            .flat_map(|hole| hole.filled.iter().map(|&offset| lattice.index(add(hole.cell, offset))));
+        for line in layout.spans.iter().map(|span| span.start).chain(filled).map(|index| (index / count) as i64) {
+            (line - width..=line + width).for_each(|line| reached[line.rem_euclid(lines as i64) as usize] = true);
+        }
+        (0..lines).filter(|&line| reached[line]).for_each(|line| used.insert(line));
+        let idle = (0..lines).filter(|&line| !reached[line]).collect();
+        Self {
+            extension,
+            decay,
+            fft,
+            green,
+            used,
+            idle,
+            free_mean,
+            floating,
+            of_field,
+            of_strengths,
+            of_source,
+            of_data,
+            forces,
+        }
     }
 
     /// The place of μ, which is the number of irregular points.
@@ -194,15 +222,21 @@ impl System {
         self.first_strength() + self.extension.layout.singular_terms()
     }
 
-    /// Writes the strengths (c, e) of all the holes, with e = α̂·c − `factor`·d, where d is the strength of S in φ.
+    /// Writes the strengths (c, e) of all the holes, given `factor` times those of φ, (d, d′).
+    ///
+    /// The equation asks for e = α̂·c − d, which in a run in time is the rate of change of c. Taken at its word that has
+    /// growing modes, so e follows it with a lag μ: e + μ·(α̂·e − d′) = α̂·c − d. That costs no order of accuracy.
     pub fn strengths(&self, unknowns: &[f64], (factor, in_source): (f64, &[f64]), strengths: &mut [f64]) {
         let mut unknowns = &unknowns[self.first_strength()..];
         for terms in &self.extension.singular {
-            let count = self.extension.layout.holes[terms.hole].terms.len();
+            let own = &self.extension.layout.holes[terms.hole].terms;
+            let (count, lag) = (own.len(), 0.7 + own.radius.powi(2));
             let (harmonic, particular) = strengths[terms.first..][..terms.width].split_at_mut(count);
+            let given = |term: usize| factor * in_source.get(terms.first + term).unwrap_or(&0.0);
             harmonic.copy_from_slice(&unknowns[..count]);
-            particular.iter_mut().zip(unknowns).for_each(|(e, c)| *e = self.decay * c);
-            add_scaled(particular, -factor, in_source.get(terms.first..).unwrap_or(&[]));
+            for (term, (e, c)) in particular.iter_mut().zip(unknowns).enumerate() {
+                *e = (self.decay * c - given(term) + lag * given(count + term)) / (1.0 + lag * self.decay);
+            }
             unknowns = &unknowns[count..];
         }
     }
@@ -227,10 +261,23 @@ impl System {
         total
     }
 
-    /// Writes G·(`force` + `source`) + `mean`.
+    /// G of a unit force at the first grid point.
+    pub fn impulse_response(&self) -> Vec<f64> {
+        let (stages, mut field) = (self.fft.stages(), vec![0.0; self.extension.layout.lattice.len()]);
+        let (mut scratch, all) = (self.fft.scratch(), stages.all());
+        stages.load(&mut scratch, all, &|slab, values| {
+            values.fill(0.0);
+            values[0] = f64::from(slab == 0);
+        });
+        stages.multiply(&mut scratch, &self.green, all, all, 0.0);
+        stages.store(&mut scratch, all, &mut field);
+        field
+    }
+
+    /// Writes G·(`force` + `source`) + `mean`, except on the idle lines.
     pub fn respond(&self, force: &[f64], source: Option<&[f64]>, mean: f64, field: &mut [f64], scratch: &mut Scratch) {
-        let (stages, all) = (self.fft.stages(), self.fft.stages().all());
-        stages.load(scratch, all, &|slab, values| {
+        let (stages, used) = (self.fft.stages(), &self.used);
+        stages.load(scratch, used, &|slab, values| {
             let range = slab * values.len()..(slab + 1) * values.len();
             match source {
                 Some(source) => values
@@ -240,8 +287,8 @@ impl System {
                 None => values.copy_from_slice(&force[range]),
             }
         });
-        stages.multiply(scratch, &self.green, all, all, mean);
-        stages.store(scratch, all, field);
+        stages.multiply(scratch, &self.green, used, used, mean);
+        stages.store(scratch, used, field);
     }
 
     /// The row of the box's mean, given μ and the sum of all forces.

@@ -92,3 +92,8 @@ pub fn assert_within_two(errors: &[f64], references: &[f64]) {
 pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() < tolerance, "{value} is {:e} from {expected}", value - expected);
 }
+
+/// In the box [0, 2π]^D, for the local extension of this order.
+pub fn patched<const D: usize>(shapes: impl IntoIterator<Item = Shape<D>>, n: usize, order: usize) -> Domain<D> {
+    LocalExtension::new().order(order).on_grid(shapes, Grid::new([n; D], [0.0; D], [TAU; D]).unwrap()).unwrap()
+}

@@ -1,0 +1,39 @@
+//! The fits of a run in time. They do not depend on the step, so the solvers of all its steps share them.
+
+use crate::extension::Extension;
+use crate::layout::Layout;
+use crate::matrix::Matrix;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+#[derive(Debug)]
+pub struct Fits {
+    conditions: Vec<[f64; 2]>,
+    pub extension: Arc<Extension>,
+    /// What each patch's ghosts add to the Laplacian.
+    pub ghosts: Vec<Matrix>,
+}
+
+/// The fits that some solver still holds.
+#[derive(Debug, Default)]
+pub struct Shared(Mutex<Vec<Weak<Fits>>>);
+
+impl Fits {
+    /// With `decays`, the holes have their particular terms too.
+    pub fn new(layout: &Arc<Layout>, conditions: &[[f64; 2]], decays: bool, in_time: bool) -> Arc<Self> {
+        let known = || layout.shared.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let shares = decays && in_time;
+        if let Some(fits) =
+            known().iter().filter_map(Weak::upgrade).find(|fits| shares && fits.conditions == conditions)
+        {
+            return fits;
+        }
+        let (extension, ghosts) = Extension::with_conditions(layout, conditions, decays, in_time);
+        let fits = Arc::new(Self { conditions: conditions.to_vec(), extension: Arc::new(extension), ghosts });
+        if shares {
+            let mut known = known();
+            known.retain(|fits| fits.strong_count() > 0);
+            known.push(Arc::downgrade(&fits));
+        }
+        fits
+    }
+}
