@@ -1,9 +1,11 @@
-"""Races ibse against NGSolve on three Dirichlet problems, each code at its own best settings; and times FFTW.
+"""Races ibse against NGSolve on five Dirichlet problems, each code at its own best settings; and times FFTW.
 
 Both use the same threads. The first answer includes geometry, meshing and factorisation. A further solve includes
 evaluating a new source and new boundary data. Errors are the largest at the points of a fine grid inside the domain.
+The torsion problems, −Δu = 1 with u = 0, have no closed form, and are judged against a converged solution.
 """
 
+import functools
 import itertools
 import math
 import subprocess
@@ -19,13 +21,14 @@ import pyfftw
 from netgen import occ
 
 THREADS = 2
-TOLERANCES = (1e-4, 1e-6, 1e-7)
+TOLERANCES = (1e-4, 1e-6, 1e-7, 1e-9)
 #: A sweep stops refining once a first answer takes this long.
-MOST_SECONDS = 10.0
+MOST_SECONDS = 0.8
 #: How many more times the two best settings of each contest are timed.
 ROUNDS = 5
-SIZES = (32, 40, 48, 64, 80, 96, 128, 144, 160, 192, 216, 240, 256, 288, 320, 384, 512, 640, 768, 1024, 1536, 2048)
+SIZES = (16, 20, 24, 28, 32, 36, 40, 48, 56, 64, 72, 80, 96, 112, 128, 144, 160, 192, 216, 256, 288, 320, 384, 432, 512)
 ORDERS = (4, 5, 6, 8, 10, 12, 14)
+LOCAL_ORDERS = (4, 6, 8, 10, 12)
 MESH_SIZES = (1.2, 0.8, 0.6, 0.45, 0.35, 0.27, 0.2, 0.15, 0.11, 0.08, 0.06)
 HOLES = [(math.pi + 0.8 * (i % 5 - 2), math.pi + 0.8 * (i // 5 - 1.5)) for i in range(20)]
 RADII: dict[str, Callable[[Any], Any]] = {
@@ -33,6 +36,9 @@ RADII: dict[str, Callable[[Any], Any]] = {
     "lobed": lambda theta: 2 + 0.5 * np.sin(2 * theta) ** 2 + 0.15 * np.cos(2 * theta) ** 3,
     "plate": lambda theta: 2.6 + 0 * theta,
 }
+PROBLEMS = ("star", "lobed", "plate", "star-torsion", "plate-torsion")
+#: The order and the n of a converged solution.
+REFERENCE = ("10", 768)
 
 
 #: NGSolve's order, mesh size, elements to a radius of curvature, and points of the boundary's spline.
@@ -65,8 +71,10 @@ def repeated_seconds(budget: float, work: Callable[[], object]) -> float:
 
 
 def functions(problem: str) -> tuple[Any, Any]:
-    """The solution and minus its Laplacian."""
+    """The boundary data, which is the solution except in torsion, and the source."""
     x, y, pi = ng.x, ng.y, math.pi
+    if problem.endswith("torsion"):
+        return ng.CF(0), ng.CF(1)
     if problem == "lobed":
         a, b = (x - pi) / 4 + 1, (y - pi) / 4 + 1
         phase = pi * (9 * a * a + 4 * b * b)
@@ -78,14 +86,15 @@ def functions(problem: str) -> tuple[Any, Any]:
 
 
 def geometry(problem: str, knots: int) -> Any:
-    """The domain. The exact solution is imposed on the spline, so the spline's own error costs NGSolve nothing."""
-    if problem == "plate":
+    """The domain. A manufactured solution is imposed on the spline, so there its own error costs NGSolve nothing."""
+    shape = problem.split("-")[0]
+    if shape == "plate":
         plane = occ.WorkPlane().Circle(math.pi, math.pi, 2.6)
         for a, b in HOLES:
             plane.Circle(a, b, 0.2).Reverse()
         return occ.OCCGeometry(plane.Face(), dim=2)
     angles = np.linspace(0, 2 * math.pi, knots, endpoint=False)
-    corners = (math.pi + RADII[problem](angles) * np.array([np.cos(angles), np.sin(angles)])).T
+    corners = (math.pi + RADII[shape](angles) * np.array([np.cos(angles), np.sin(angles)])).T
     curve = occ.SplineInterpolation([occ.Pnt(x, y, 0) for x, y in corners], periodic=True)
     return occ.OCCGeometry(occ.Face(occ.Wire([curve])), dim=2)
 
@@ -116,44 +125,88 @@ class FiniteElements:
         u.data += self.matrix.harmonic_extension * u
         u.data += self.matrix.inner_solve * f
 
-    def error(self, problem: str) -> float:
-        """The largest error on a grid, keeping just clear of the approximated boundary."""
-        x, y = (axis.ravel() for axis in np.meshgrid(*2 * [np.linspace(0.5, 5.8, 160)]))
-        inside = np.hypot(x - math.pi, y - math.pi) < RADII[problem](np.arctan2(y - math.pi, x - math.pi)) - 2e-3
-        for a, b in HOLES if problem == "plate" else []:
-            inside &= np.hypot(x - a, y - b) > 0.202
-        points = self.mesh(x[inside], y[inside])
-        return float(np.abs((self.solution - self.exact)(points[points["nr"] >= 0])).max())
+    def values(self, points: Any) -> Any:
+        """The solution at these points, with NaN at any that the mesh misses."""
+        found = self.mesh(*points.T)
+        values = np.full(len(points), np.nan)
+        values[found["nr"] >= 0] = self.solution(found[found["nr"] >= 0]).ravel()
+        return values
 
 
-def run_ngsolve(problem: str, settings: Settings) -> Result:
-    """Times one choice of settings."""
+@functools.cache
+def points_of(problem: str) -> Any:
+    """The points of a fine grid in the domain, keeping just clear of an approximated boundary."""
+    shape = problem.split("-")[0]
+    x, y = (axis.ravel() for axis in np.meshgrid(*2 * [np.linspace(0.5, 5.8, 160)]))
+    inside = np.hypot(x - math.pi, y - math.pi) < RADII[shape](np.arctan2(y - math.pi, x - math.pi)) - 2e-3
+    for a, b in HOLES if shape == "plate" else []:
+        inside &= np.hypot(x - a, y - b) > 0.202
+    return np.column_stack([x[inside], y[inside]])
+
+
+def call_ibse(binary: str, problem: str, settings: tuple[object, ...], points: Any) -> Any:
+    """The two times and then the values at the points, or None if the settings are refused."""
+    command = [binary, problem, *map(str, settings), str(THREADS)]
+    text = "".join(f"{x} {y}\n" for x, y in points)
+    process = subprocess.run(command, input=text, capture_output=True, text=True, check=False)
+    return np.array(process.stdout.split(), float) if process.returncode == 0 else None
+
+
+def truth_of(binary: str, problem: str) -> Any:
+    """The solution at the problem's points."""
+    points = points_of(problem)
+    if problem.endswith("torsion"):
+        return call_ibse(binary, problem, (REFERENCE[0], "iterative", REFERENCE[1], 1e-14), points)[2:]
+    box = occ.WorkPlane().Rectangle(7, 7).Face()
+    mesh = ng.Mesh(occ.OCCGeometry(box, dim=2).GenerateMesh(maxh=7))
+    return functions(problem)[0](mesh(*points.T)).ravel()
+
+
+def run_ngsolve(problem: str, settings: Settings, truth: Any) -> Result:
+    """Times one choice of settings. Without a `truth` it finds no error."""
     with ng.TaskManager():
         solvers: list[FiniteElements] = []
-        first = repeated_seconds(0.4, lambda: solvers.append(FiniteElements(problem, settings)))
-        further = repeated_seconds(0.1, solvers[-1].solve)
-        error = solvers[-1].error(problem)
-    return Result(", ".join(map(str, settings)), error, first, further, lambda: run_ngsolve(problem, settings))
+        first = repeated_seconds(0.2, lambda: solvers.append(FiniteElements(problem, settings)))
+        further = repeated_seconds(0.05, solvers[-1].solve)
+        error = math.nan if truth is None else np.nanmax(np.abs(solvers[-1].values(points_of(problem)) - truth))
+    return Result(", ".join(map(str, settings)), error, first, further, lambda: run_ngsolve(problem, settings, None))
 
 
-def run_ibse(binary: str, problem: str, setup: str, n: int) -> Result | None:
-    """Times one choice of settings, unless it is refused."""
-    command = [binary, problem, setup, str(n), str(THREADS)]
-    process = subprocess.run(command, capture_output=True, text=True, check=False)
-    if process.returncode != 0:
+def run_ibse(binary: str, problem: str, settings: tuple[object, ...], truth: Any) -> Result | None:
+    """Times one choice of order, set-up, n and tolerance, unless it is refused."""
+    numbers = call_ibse(binary, problem, settings, [] if truth is None else points_of(problem))
+    if numbers is None:
         return None
-    error, first, further = map(float, process.stdout.split())
-    return Result(f"{n}, {setup}", error, first, further, lambda: run_ibse(binary, problem, setup, n))
+    error = math.nan if truth is None else np.abs(numbers[2:] - truth).max()
+    name = ", ".join(map(str, settings[:3]))
+    return Result(name, error, numbers[0], numbers[1], lambda: run_ibse(binary, problem, settings, None))
 
 
-def sweep(results: Iterator[Result | None], most_seconds: float) -> list[Result]:
+def sweep(results: Iterator[Result | None]) -> list[Result]:
     """Refines until the tightest tolerance is met or the time runs out."""
     kept = []
     for result in filter(None, results):
         kept.append(result)
-        if result.error < TOLERANCES[-1] or result.first > most_seconds:
+        if result.error < TOLERANCES[-1] or result.first > MOST_SECONDS:
             break
     return kept
+
+
+def ibse_results(binary: str, problem: str, truth: Any) -> list[Result]:
+    """At each order, the first grid that meets each tolerance, under both set-ups."""
+    results: list[Result | None] = []
+    for order in LOCAL_ORDERS:
+        tolerances = list(TOLERANCES)
+        for n in SIZES:
+            result = run_ibse(binary, problem, (order, "iterative", n, 1e-14), truth)
+            results.append(result)
+            met = [tolerance for tolerance in tolerances if result and result.error <= tolerance]
+            tolerances = tolerances[len(met) :]
+            results += [run_ibse(binary, problem, (order, "iterative", n, 1e-3 * goal), truth) for goal in met]
+            results += [run_ibse(binary, problem, (order, "direct", n, 1e-14), truth) for _ in met[:1]]
+            if not tolerances or (result and result.first > MOST_SECONDS / 4):
+                break
+    return list(filter(None, results))
 
 
 def ranked(results: list[Result], tolerance: float, measure: Measure) -> list[Result]:
@@ -177,14 +230,12 @@ def best(results: list[Result], tolerance: float, measure: Measure) -> str:
 
 def race(binary: str, problem: str) -> None:
     """Prints one problem's rows."""
-    ours: list[Result] = []
+    truth = truth_of(binary, problem)
+    ours = ibse_results(binary, problem, truth)
     theirs: list[Result] = []
-    for setup in ("direct", "iterative"):
-        ours += sweep((run_ibse(binary, problem, setup, n) for n in SIZES), MOST_SECONDS)
-    for order, per_radius, knots in itertools.product(ORDERS, (1, 2), (0,) if problem == "plate" else (120, 480)):
-        # NGSolve meets every tolerance well within this time at some order, so slower settings cannot win.
-        runs = (run_ngsolve(problem, (order, size, per_radius, knots)) for size in MESH_SIZES)
-        theirs += sweep(runs, MOST_SECONDS / 20)
+    splines = (0,) if "plate" in problem else (120, 480, 1920) if "torsion" in problem else (120, 480)
+    for order, per_radius, knots in itertools.product(ORDERS, (1, 2), splines):
+        theirs += sweep(run_ngsolve(problem, (order, size, per_radius, knots), truth) for size in MESH_SIZES)
     measures: list[Measure] = [lambda result: result.first, lambda result: result.further]
     contests = itertools.product((ours, theirs), TOLERANCES, measures)
     replay([finalist for contest in contests for finalist in ranked(*contest)[:2]])
@@ -211,7 +262,7 @@ def main() -> None:
         time_fftw()
     print(f"NGSolve {ng.__version__}, {THREADS} threads; times in ms")
     print("| Problem | Error | First answer: ibse | NGSolve | Further solve: ibse | NGSolve |")
-    for problem in (problem for problem in RADII if not names or problem in names):
+    for problem in (problem for problem in PROBLEMS if not names or problem in names):
         race(binary, problem)
 
 

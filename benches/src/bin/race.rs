@@ -1,5 +1,7 @@
-//! Our side of the race that `race.py` runs: `race star|lobed|plate direct|iterative N THREADS` prints the error, the
-//! seconds to the first answer and the seconds of a further solve. Both times include evaluating f and g.
+//! Our side of the race that `race.py` runs: `race PROBLEM ORDER|global direct|iterative N TOLERANCE THREADS`.
+//!
+//! It prints the seconds to the first answer and the seconds of a further solve, which both include evaluating f and g.
+//! Then it prints the solution at each point "x y" of its standard input.
 
 use ibse::prelude::*;
 use ibse_benches::{Outcome, exact, on_threads, repeated, source, star};
@@ -19,7 +21,7 @@ fn holes() -> impl Iterator<Item = [f64; 2]> {
 
 fn shapes(problem: &str) -> Outcome<Vec<Shape<2>>> {
     let lobes = |theta: f64| 0.5 * (2.0 * theta).sin().powi(2) + 0.15 * (2.0 * theta).cos().powi(3) + 2.0;
-    Ok(match problem {
+    Ok(match problem.trim_end_matches("-torsion") {
         "star" => vec![star()?],
         "lobed" => vec![Shape::polar([PI, PI], lobes)?],
         _ => [Shape::circle([PI, PI], 2.6)]
@@ -29,45 +31,65 @@ fn shapes(problem: &str) -> Outcome<Vec<Shape<2>>> {
     })
 }
 
-/// The solution and minus its Laplacian.
+/// The boundary data and the source.
 fn functions(problem: &str) -> Outcome<(Function, Function)> {
     let oscillating_source = |point: [f64; 2]| {
         let (phase, square) = phase(point);
         let (sin, cos) = (PI * phase).sin_cos();
         PI * (PI * square * sin - 1.625 * cos)
     };
-    let with_sinks =
-        |[x, y]: [f64; 2]| exact([x, y]) + holes().map(|[a, b]| 0.1 * (x - a).hypot(y - b).ln()).sum::<f64>();
+    let with_sinks = |[x, y]: [f64; 2]| {
+        exact([x, y]) + 0.05 * holes().map(|[a, b]| (x - a).powi(2) + (y - b).powi(2)).product::<f64>().ln()
+    };
     match problem {
         "star" => Ok((exact, source)),
         "lobed" => Ok((|point| (PI * phase(point).0).sin(), oscillating_source)),
         "plate" => Ok((with_sinks, source)),
-        _ => Err("the problems are star, lobed and plate".into()),
+        "star-torsion" | "plate-torsion" => Ok((|_| 0.0, |_| 1.0)),
+        _ => Err("the problems are star, lobed, plate, star-torsion and plate-torsion".into()),
     }
+}
+
+/// The square box that leaves the two spacings which the local extension needs.
+fn tight_grid(problem: &str, n: usize) -> Outcome<Grid<2>> {
+    let bounds = Region::new(shapes(problem)?, [None; 2])?.bounds();
+    let side = bounds.iter().map(|[low, high]| high - low).fold(0.0, f64::max) * n as f64 / (n as f64 - 2.1);
+    Ok(Grid::new([n; 2], bounds.map(|[low, high]| (low + high - side) / 2.0), [side; 2])?)
 }
 
 fn main() -> Outcome {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [problem, setup, n, threads] = &arguments[..] else { return Err("usage: race PROBLEM SETUP N THREADS".into()) };
-    let ((exact, source), n) = (functions(problem)?, n.parse()?);
+    let [problem, order, setup, n, tolerance, threads] = &arguments[..] else {
+        return Err("usage: race PROBLEM ORDER|global direct|iterative N TOLERANCE THREADS".into());
+    };
+    let ((data, source), n, tolerance) = (functions(problem)?, n.parse()?, tolerance.parse()?);
+    let (order, grid) = ((order != "global").then(|| order.parse()).transpose()?, tight_grid(problem, n)?);
     let setup = if setup == "direct" { Setup::Direct } else { Setup::Iterative };
     on_threads(threads.parse()?, || {
         let mut answer = None;
-        let first = repeated(0.4, || {
-            let solver = Solver::builder(&Domain::new(shapes(problem)?, n)?)
-                .condition(Condition::dirichlet())
-                .setup(setup)
-                .build()?;
-            answer = Some((solver.solve(source, |node| exact(node.position))?, solver));
+        let first = repeated(0.2, || {
+            let domain = match order {
+                Some(order) => LocalExtension::new().order(order).on_grid(shapes(problem)?, grid.clone())?,
+                None => Domain::new(shapes(problem)?, n)?,
+            };
+            let builder = Solver::builder(&domain).condition(Condition::dirichlet());
+            let solver = builder.setup(setup).tolerance(tolerance).build()?;
+            answer = Some((solver.solve(source, |node| data(node.position))?, solver));
             Ok(())
         })?;
         let (solution, solver) = answer.ok_or("no answer")?;
         let (domain, mut workspace, mut u) = (solver.domain(), solver.workspace(), solution.values().to_vec());
-        let further = repeated(0.1, || {
-            let data: Vec<f64> = domain.nodes().iter().map(|node| exact(node.position)).collect();
+        let further = repeated(0.05, || {
+            let data: Vec<f64> = domain.nodes().iter().map(|node| data(node.position)).collect();
             Ok(solver.solve_into(&domain.sample(source), &data, &mut u, &mut workspace).map(drop)?)
         })?;
-        println!("{:e} {first:e} {further:e}", solution.max_error(exact));
+        let mut lines = vec![format!("{first:e} {further:e}")];
+        for line in std::io::stdin().lines() {
+            let line = line?;
+            let (x, y) = line.split_once(' ').ok_or("a point is two numbers and a space")?;
+            lines.push(format!("{:e}", solution.value_at([x.parse()?, y.parse()?])?));
+        }
+        println!("{}", lines.join("\n"));
         Ok(())
     })
 }
