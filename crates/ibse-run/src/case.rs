@@ -59,6 +59,11 @@ impl<'a, const D: usize> Case<'a, D> {
         self.problem.time.as_ref().map_or(0.0, |time| time.end.value)
     }
 
+    /// The order of the method: under the global extension, the one that it has with Dirichlet conditions.
+    pub fn order(&self) -> f64 {
+        self.domain.local_order().unwrap_or(self.scheme.method().k() + 1) as f64
+    }
+
     /// The left-hand sides of a field's conditions on all the shapes.
     pub fn condition(field: &Field) -> Condition<D> {
         let conditions = field.conditions.clone();

@@ -1,5 +1,6 @@
 //! Everything that can be known of a problem without solving it.
 
+use crate::accuracy::Goal;
 use crate::case::Case;
 use crate::diagnostics;
 use crate::error::Result;
@@ -7,7 +8,6 @@ use crate::format::{self, duration, number, printable};
 use crate::geometry::{self, with_region};
 use crate::options::Options;
 use crate::report::{Layout, Seconds, line, setup_name};
-use crate::scheme::Scheme;
 use crate::warnings::Warnings;
 use crate::{steady, transient};
 use ibse::core::{Estimate, Resolution};
@@ -22,6 +22,9 @@ pub struct Forecast {
     n: usize,
     least_n: usize,
     good_n: usize,
+    /// If the solver is to choose the grid, starting from this one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tolerance: Option<f64>,
     #[serde(flatten)]
     layout: Layout,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -56,14 +59,9 @@ fn foresee<const D: usize>(
     options: &Options,
     mut warnings: Warnings,
 ) -> Result<Forecast> {
-    let scheme = Scheme::of(problem, options)?;
-    let Resolution { least_n, good_n, .. } = scheme.resolution(region)?;
-    let unset = options.n.is_none() && problem.grid.n.is_none();
-    if unset {
-        let message = format!("the file has no `grid.n`, which `solve` needs unless given `--n`; this is n = {good_n}");
-        warnings.add("no n", message, Some(&problem.grid.place));
-    }
-    let case = Case::new(problem, region, scheme, if unset { Some(good_n) } else { options.n })?;
+    let goal = Goal::of(problem, region, options)?;
+    let Resolution { least_n, good_n, .. } = goal.scheme.resolution(region)?;
+    let (case, options) = (Case::new(problem, region, goal.scheme, Some(goal.n))?, &goal.options(options));
     let (estimates, memory_bytes, solve, steps): (Vec<Estimate>, _, _, _) = match &problem.time {
         Some(time) => {
             let plan = transient::Plan::new(&case, time, options, false)?;
@@ -85,6 +83,7 @@ fn foresee<const D: usize>(
         n: case.n,
         least_n,
         good_n,
+        tolerance: goal.tolerance.filter(|_| goal.refines),
         layout: Layout::of(&case),
         steps,
         setups: estimates.iter().map(planned).collect(),
@@ -106,6 +105,12 @@ impl fmt::Display for Forecast {
         let Self { n, least_n, good_n, .. } = self;
         let needs = format!("{n}; the geometry needs n ≥ {least_n}, and n ≥ {good_n} for full accuracy");
         let mut lines = vec![line("n", needs)];
+        lines.extend(self.tolerance.map(|tolerance| {
+            line(
+                "accuracy",
+                format!("tolerance {}; these figures are for the first grid that will be tried", number(tolerance, 3)),
+            )
+        }));
         lines.extend(self.layout.summary());
         lines.extend(self.steps.map(|steps| line("steps", steps.to_string())));
         lines.extend(

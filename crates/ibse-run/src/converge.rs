@@ -1,15 +1,16 @@
 //! Errors, or differences between successive grids, and the orders that they show.
 
+use crate::accuracy::{self, Estimate, Goal, Trial};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::format::{self, number, printable};
 use crate::geometry::{self, with_region};
+use crate::limits::Limits;
 use crate::options::Options;
 use crate::report::{Named, Report};
 use crate::sampling::largest;
-use crate::scheme::Scheme;
 use crate::warnings::Warnings;
-use crate::{folder, solve, steady, transient};
+use crate::{extrapolation, folder, steady, transient};
 use ibse::core::Solution;
 use ibse::geom::Region;
 use ibse_output::{Plot, Scale, Series, write_atomic};
@@ -23,11 +24,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// About the most points, of the coarsest grid and of its boundary each, at which solutions are compared.
 const COMPARED: usize = 20_000;
 
+/// An error below this share of a field's size shows no order.
+const ROUND_OFF: f64 = 1e-13;
+
 /// Solves on several grids. It serialises as the JSON of `ibse converge`, and displays as its tables.
 #[derive(Debug, Serialize)]
 pub struct Study {
     n: Vec<usize>,
     fields: Named<Vec<Row>>,
+    extrapolated: Limits,
     warnings: Vec<String>,
     runs: Vec<Report>,
 }
@@ -46,22 +51,12 @@ struct Row {
 }
 
 /// Solves on grids of these `sizes`, and finds the errors and the orders that they show. No sizes means a quarter, half
-/// and all of n. With an [output folder](Options::out) it writes `convergence.json` and `convergence.png`.
+/// and all of n, or with no n three grids from the least that resolves the shapes. With an [output folder](Options::out) it writes `convergence.json` and `convergence.png`.
 ///
 /// # Errors
 /// If there are not two different grids, and as for [`solve`](crate::solve()).
 pub fn converge(problem: &Problem, sizes: &[usize], options: &Options) -> Result<Study> {
     options.validate(problem)?;
-    let mut sizes = sizes.to_vec();
-    if sizes.is_empty() {
-        let n = problem.grid.points(options.n)?;
-        sizes = vec![n / 4, n / 2, n];
-    }
-    sizes.sort_unstable();
-    sizes.dedup();
-    if sizes.len() < 2 {
-        return Err(Error::input("`converge` needs at least two different grids, such as `--n 64,128,256`"));
-    }
     let warnings = options.warnings(problem);
     let study = with_region!(&geometry::build(problem)?, region => study(problem, region, sizes, options, warnings))?;
     options.out.iter().try_for_each(|out| study.write(out))?;
@@ -71,11 +66,20 @@ pub fn converge(problem: &Problem, sizes: &[usize], options: &Options) -> Result
 fn study<const D: usize>(
     problem: &Problem,
     region: &Region<D>,
-    sizes: Vec<usize>,
+    sizes: &[usize],
     options: &Options,
     mut warnings: Warnings,
 ) -> Result<Study> {
-    let scheme = Scheme::of(problem, options)?;
+    let (Goal { scheme, n, .. }, mut sizes) = (Goal::of(problem, region, options)?, sizes.to_vec());
+    if sizes.is_empty() {
+        sizes =
+            if options.n.is_some() || problem.grid.n.is_some() { vec![n / 4, n / 2, n] } else { vec![n, 2 * n, 4 * n] };
+    }
+    sizes.sort_unstable();
+    sizes.dedup();
+    if sizes.len() < 2 {
+        return Err(Error::input("`converge` needs at least two different grids, such as `--n 64,128,256`"));
+    }
     let cases = sizes.iter().map(|&n| Case::new(problem, region, scheme, Some(n))).collect::<Result<Vec<_>>>()?;
     let (coarsest, finest) = (&cases[0], &cases[cases.len() - 1]);
     // A finest grid that cannot fit is refused before the others are solved.
@@ -96,8 +100,21 @@ fn study<const D: usize>(
     let mut fields: Vec<(String, Vec<Row>)> = problem.fields.iter().map(|f| (f.name.clone(), Vec::new())).collect();
     let (mut runs, mut before) = (Vec::new(), vec![None::<Vec<f64>>; fields.len()]);
     let warnings = Arc::new(Mutex::new(warnings));
-    for case in cases {
-        let (report, solutions) = solve::on_grid(&case, options, None, &mut forwarded(warnings.clone(), case.n))?;
+    let (nominal, mut options) = (cases[cases.len() - 1].order(), options.clone());
+    options.out = None;
+    let mut trials = cases.into_iter().map(|case| {
+        let mut own = forwarded(warnings.clone(), case.n);
+        Trial::run(case, &options, None, &mut own).map(|trial| (trial, own))
+    });
+    let mut next = trials.next().transpose()?;
+    while let Some((trial, mut own)) = next {
+        next = trials.next().transpose()?;
+        let estimate = match &next {
+            Some((finer, _)) => Some(Estimate::from_finer(&trial, finer)?),
+            None => Estimate::of(&trial, &options)?,
+        };
+        let report = accuracy::judge(&trial, estimate.as_ref(), (None, false, None), &mut own)?;
+        let (case, solutions) = (&trial.case, &trial.outcome.solutions);
         for (index, (_, rows)) in fields.iter_mut().enumerate() {
             let (max_error, mut difference) = (report.fields.0[index].1.max_error, None);
             if max_error.is_none() {
@@ -108,12 +125,15 @@ fn study<const D: usize>(
             }
             rows.push(Row { n: case.n, h: case.domain.spacing(), max_error, difference, order: None });
             let last = rows.len() - 1;
-            rows[last].order = order(rows).filter(|order| order.is_finite());
+            let [low, high] = solutions[index].range();
+            let above_round_off = max_error.or(difference).is_some_and(|error| error > ROUND_OFF * high.max(-low));
+            rows[last].order = order(rows).filter(|order| order.is_finite() && above_round_off);
         }
         runs.push(report);
     }
     let warnings = warnings.lock().unwrap_or_else(PoisonError::into_inner).messages();
-    Ok(Study { n: sizes, fields: Named(fields), warnings, runs })
+    let spacings: Vec<f64> = fields[0].1.iter().map(|row| row.h).collect();
+    Ok(Study { n: sizes, fields: Named(fields), extrapolated: Limits::of(&runs, &spacings, nominal), warnings, runs })
 }
 
 /// The list of one run, whose warnings go on to the study's unless an earlier run gave them word for word.
@@ -141,18 +161,7 @@ fn order(rows: &[Row]) -> Option<f64> {
         return Some((coarse / fine).ln() / (wide / h).ln());
     }
     let [.., a, b, c] = rows else { return None };
-    // The ratio of differences rises with p. It is a plain power only if the grids are refined by equal factors.
-    let (observed, first, second) = (b.difference? / c.difference?, (a.h / b.h).ln(), (b.h / c.h).ln());
-    let ratio = |p: f64| (p * first).exp_m1() / -(-p * second).exp_m1();
-    let (mut low, mut high) = (-30.0, 61.0);
-    if !(ratio(low) < observed && observed < ratio(high)) {
-        return None;
-    }
-    while high - low > 1e-12 {
-        let middle = f64::midpoint(low, high);
-        (low, high) = if ratio(middle) < observed { (middle, high) } else { (low, middle) };
-    }
-    Some(low)
+    extrapolation::order([a.h, b.h, c.h], [b.difference?, c.difference?])
 }
 
 impl fmt::Display for Study {
@@ -168,10 +177,7 @@ impl fmt::Display for Study {
             }));
             tables.push(lines.join("\n"));
         }
-        for (index, (name, _)) in self.runs[0].integrals.0.iter().enumerate() {
-            let row = |(n, run): (&usize, &Report)| format!("\n{n:>8}   {}", number(run.integrals.0[index].1, 12));
-            tables.push(format!("integral {name}{}", self.n.iter().zip(&self.runs).map(row).collect::<String>()));
-        }
+        tables.extend(self.extrapolated.tables(&self.runs));
         f.write_str(&printable(&tables.join("\n\n")))
     }
 }
@@ -194,20 +200,5 @@ impl Study {
         }
         plot.write_png(out.join("convergence.png"))?;
         Ok(write_atomic(out.join("convergence.json"), (self.to_json() + "\n").as_bytes())?)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn differences_give_the_order_on_unevenly_refined_grids() {
-        let error = |h: f64| 7.0 * h.powf(3.5);
-        let row = |h, difference| Row { n: 0, h, max_error: None, difference, order: None };
-        let rows =
-            [row(0.1, None), row(0.08, Some(error(0.1) - error(0.08))), row(0.03, Some(error(0.08) - error(0.03)))];
-        assert!((order(&rows).unwrap() - 3.5).abs() < 1e-9);
-        assert_eq!(order(&rows[..2]), None);
     }
 }

@@ -28,15 +28,18 @@
 
 // Data flows one way: problem → `geometry` → `case` on a grid → `steady` or `transient` → `outcome` → `measure` →
 // `report`, which goes to the caller and to the `folder`.
+mod accuracy;
 mod case;
 mod check;
 mod converge;
 mod diagnostics;
 mod error;
+mod extrapolation;
 mod folder;
 mod format;
 mod geometry;
 mod integrals;
+mod limits;
 mod measure;
 mod options;
 mod outcome;

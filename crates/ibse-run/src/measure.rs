@@ -6,56 +6,70 @@ use crate::error::{Error, Result};
 use crate::integrals::{integrand, integrate};
 use crate::outcome::Outcome;
 use crate::pieces;
-use crate::report::{FieldReport, Layout, Named, Report};
+use crate::report::{FieldReport, Layout, Named, Report, Spent};
 use crate::sampling::largest;
 use crate::warnings::Warnings;
 use ibse::core::Solution;
 use ibse::geom::Node;
 use ibse_problem::{Field, Variable};
 
-/// Measures the final state. Every number in the report is finite.
+/// Measures the final state, but for its errors. Every number in the report is finite.
 pub fn report<const D: usize>(case: &Case<D>, outcome: &Outcome<D>, warnings: &mut Warnings) -> Result<Report> {
     let (problem, time) = (case.problem, case.end());
     let mut fields = Vec::new();
     for ((field, solution), &peak) in problem.fields.iter().zip(&outcome.solutions).zip(&outcome.peaks) {
         let [min, max] = solution.range();
         let flux = |shape: usize| Ok((problem.shapes[shape].name.clone(), flux_in(case, field, solution, shape)?));
-        let indicator = diagnostics::Indicator::of(case, field, solution, time, peak)?;
-        indicator.warn(case, field, time, warnings);
         let report = FieldReport {
             min,
             max,
             integral: solution.integral().map_err(case.blame(field))?,
             max_error: max_error(case, field, solution, peak, warnings)?,
-            error_indicator: indicator.share,
+            error_estimate: 0.0,
+            error_indicator: 0.0,
             flux_in: Named((0..problem.shapes.len()).map(flux).collect::<Result<_>>()?),
             probes: probes(case, field, solution)?,
         };
         let fluxes = report.flux_in.0.iter().map(|(_, flux)| flux);
-        let numbers = [&report.integral, &report.error_indicator].into_iter().chain(&report.max_error);
+        let numbers = [&report.integral].into_iter().chain(&report.max_error);
         if !numbers.chain(fluxes).chain(&report.probes).all(|number| number.is_finite()) {
             return Err(Error::overflow(&field.name).at(&field.place));
         }
         fields.push((field.name.clone(), report));
     }
-    let mut integrals = Vec::new();
-    for integral in &problem.output.integrals {
-        let values = integrand(case, integral, &outcome.solutions, time)?;
-        diagnostics::of_integrand(case, integral, &outcome.solutions, &values, warnings);
-        integrals.push((integral.name.clone(), integrate(case, integral, &values)?));
-    }
+    let names = problem.output.integrals.iter().map(|integral| integral.name.clone());
+    let integrals = names.zip(integrals(case, outcome, Some(warnings))?).collect();
     Ok(Report {
+        n: case.n,
         layout: Layout::of(case),
         time: outcome.steps.map(|_| time),
         steps: outcome.steps,
         fields: Named(fields),
         integrals: Named(integrals),
+        integral_errors: Named(Vec::new()),
+        accuracy: None,
         warnings: warnings.messages(),
         setups: outcome.setups.clone(),
-        seconds: outcome.seconds,
+        seconds: Spent { own: outcome.seconds, total: outcome.seconds.setup + outcome.seconds.solve },
         probes: case.probes.iter().map(|probe| probe.to_vec()).collect(),
         out: None,
     })
+}
+
+/// The integrals of `[output]`.
+pub fn integrals<const D: usize>(
+    case: &Case<D>,
+    outcome: &Outcome<D>,
+    mut warnings: Option<&mut Warnings>,
+) -> Result<Vec<f64>> {
+    let measure = |integral| {
+        let values = integrand(case, integral, &outcome.solutions, case.end())?;
+        warnings
+            .iter_mut()
+            .for_each(|warnings| diagnostics::of_integrand(case, integral, &outcome.solutions, &values, warnings));
+        integrate(case, integral, &values)
+    };
+    case.problem.output.integrals.iter().map(measure).collect()
 }
 
 fn probes<const D: usize>(case: &Case<D>, field: &Field, solution: &Solution<D>) -> Result<Vec<f64>> {

@@ -23,6 +23,7 @@ impl<T: Serialize> Serialize for Named<T> {
 /// The numbers of a solve. It serialises as the command's JSON, and displays as its summary.
 #[derive(Debug, Serialize)]
 pub struct Report {
+    pub(crate) n: usize,
     #[serde(flatten)]
     pub(crate) layout: Layout,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -31,13 +32,30 @@ pub struct Report {
     pub(crate) steps: Option<usize>,
     pub(crate) fields: Named<FieldReport>,
     pub(crate) integrals: Named<f64>,
+    pub(crate) integral_errors: Named<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) accuracy: Option<Accuracy>,
     pub(crate) warnings: Vec<String>,
     pub(crate) setups: Vec<SetupUsed>,
-    pub(crate) seconds: Seconds,
+    pub(crate) seconds: Spent,
     #[serde(skip)]
     pub(crate) probes: Vec<Vec<f64>>,
     #[serde(skip)]
     pub(crate) out: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Accuracy {
+    pub tolerance: f64,
+    pub met: bool,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Spent {
+    #[serde(flatten)]
+    pub own: Seconds,
+    /// With the measuring, and the solves on other grids.
+    pub total: f64,
 }
 
 /// The grid, the domain and the method.
@@ -51,7 +69,6 @@ pub struct Layout {
 #[derive(Debug, Serialize)]
 struct MethodReport {
     extension: &'static str,
-    /// That of the global extension is k + 1, which it has with Dirichlet conditions.
     order: usize,
 }
 
@@ -83,6 +100,7 @@ pub struct FieldReport {
     pub integral: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_error: Option<f64>,
+    pub error_estimate: f64,
     pub error_indicator: f64,
     pub flux_in: Named<f64>,
     pub probes: Vec<f64>,
@@ -126,9 +144,9 @@ impl Layout {
                 origin: grid.origin().into(),
             },
             domain: DomainReport { measure: region.measure(), shapes: Named(shapes.collect()) },
-            method: match case.domain.local_order() {
-                Some(order) => MethodReport { extension: "local", order },
-                None => MethodReport { extension: "global", order: case.scheme.method().k() + 1 },
+            method: MethodReport {
+                extension: if case.domain.local_order().is_some() { "local" } else { "global" },
+                order: case.order() as usize,
             },
         }
     }
@@ -168,14 +186,24 @@ impl fmt::Display for Report {
             .collect();
         kinds.dedup();
         let kinds = if kinds.is_empty() { String::new() } else { format!(" ({})", kinds.join("; ")) };
-        lines.push(line("set-up", duration(self.seconds.setup) + &kinds));
-        lines.push(line("solve", duration(self.seconds.solve)));
+        lines.push(line("set-up", duration(self.seconds.own.setup) + &kinds));
+        lines.push(line("solve", duration(self.seconds.own.solve)));
+        lines.push(line("in all", duration(self.seconds.total) + ", with the checks on other grids"));
+        lines.extend(self.accuracy.map(|Accuracy { tolerance, met }| {
+            line(
+                "accuracy",
+                format!("tolerance {} {} at n = {}", number(tolerance, 3), if met { "met" } else { "NOT met" }, self.n),
+            )
+        }));
         lines.extend(self.out.as_ref().map(|out| line("files", out.display().to_string())));
 
-        let entry = |label: &str, value: f64| format!("  {label:<28} {}", number(value, 8));
+        let shown = |label: &str, value: f64, share: f64| format!("  {label:<28} {}", number(value, digits(share)));
         for (name, field) in &self.fields.0 {
+            let share = field.error_estimate / field.min.abs().max(field.max.abs());
+            let entry = |label: &str, value: f64| shown(label, value, share);
             lines.push(format!("\nfield {name}"));
             lines.extend([entry("min", field.min), entry("max", field.max), entry("integral", field.integral)]);
+            lines.push(format!("  {:<28} {:.1e}", "error_estimate", field.error_estimate));
             lines.extend(field.max_error.map(|error| format!("  {:<28} {error:.2e}", "max_error")));
             let fluxes = field.flux_in.0.iter();
             lines.extend(listed(fluxes.map(|(shape, flux)| entry(&format!("flux_in through {shape}"), *flux))));
@@ -184,10 +212,17 @@ impl fmt::Display for Report {
         }
         if !self.integrals.0.is_empty() {
             lines.push("\nintegrals".to_owned());
-            lines.extend(self.integrals.0.iter().map(|(name, value)| entry(name, *value)));
+            for ((name, value), (_, error)) in self.integrals.0.iter().zip(&self.integral_errors.0) {
+                lines.push(format!("{} ± {error:.0e}", shown(name, *value, error / value.abs())));
+            }
         }
         f.write_str(&printable(&lines.join("\n")))
     }
+}
+
+/// The digits to show of a number whose error is this share of it.
+fn digits(share: f64) -> usize {
+    ((1.0 - share.log10()) as usize).clamp(8, 13)
 }
 
 pub fn line(label: &str, text: String) -> String {

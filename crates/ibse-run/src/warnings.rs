@@ -66,6 +66,11 @@ impl Warnings {
         }
     }
 
+    /// Forgets the warnings whose topics begin so.
+    pub fn drop_topics(&mut self, beginning: &str) {
+        self.list.retain(|warning| !warning.topic.starts_with(beginning));
+    }
+
     pub fn list(&self) -> &[Warning] {
         &self.list
     }

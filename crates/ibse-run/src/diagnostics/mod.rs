@@ -1,7 +1,7 @@
 //! Looking for reasons to distrust a result.
 
 mod data;
-mod filter;
+pub mod filter;
 mod patches;
 mod periodic;
 mod problem;
@@ -10,5 +10,6 @@ mod results;
 mod scale;
 
 pub use problem::of_problem;
-pub use resolution::Indicator;
+pub use resolution::{Indicator, RESOLUTION};
 pub use results::{of_error, of_integrand};
+pub use scale::scale;

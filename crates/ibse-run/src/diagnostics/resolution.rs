@@ -28,11 +28,14 @@ const LEAST_REACH: f64 = 3.0;
 /// The boundary points whose stencils are held at a time.
 const BATCH: usize = 4096;
 
+/// How the topics of its warnings begin.
+pub const RESOLUTION: &str = "resolution ";
+
 pub struct Indicator<const D: usize> {
     /// The likely error, as a share of the field's range.
     pub share: f64,
     cause: &'static str,
-    position: [f64; D],
+    pub position: [f64; D],
 }
 
 impl<const D: usize> Indicator<D> {
@@ -51,7 +54,7 @@ impl<const D: usize> Indicator<D> {
     pub fn of_state(case: &Case<D>, field: &Field, solution: &Solution<D>, time: f64, peak: f64) -> Result<Self> {
         let (grid, points) = (case.domain.grid(), case.points());
         let scale = scale(solution.range(), peak).max(f64::MIN_POSITIVE);
-        let mut worst = Self { share: 0.0, cause: "", position: [0.0; D] };
+        let mut worst = Self { share: 0.0, cause: "it varies too fast", position: [0.0; D] };
         if let Some(order) = case.domain.local_order().filter(|_| !field.conditions.is_empty()) {
             let reach = (field.diffusion.value / forgetting_rate(case, field, time)).sqrt();
             for (size, cause, position) in patches::signs(case, field, solution, (order, time, reach))? {
@@ -127,14 +130,14 @@ impl<const D: usize> Indicator<D> {
         let when = if case.problem.time.is_some() { format!(", t = {}", number(time, 6)) } else { String::new() };
         let message = format!(
             "`{}` is under-resolved at n = {}{when}: {} near {}, and its error may be {:.0e} of its range; raise n, \
-             and compare grids with `ibse converge`",
+             or give a tolerance in its place",
             field.name,
             case.n,
             self.cause,
             point(&self.position),
             self.share
         );
-        warnings.add(format!("resolution {}", field.name), message, Some(&field.place));
+        warnings.add(format!("{RESOLUTION}{}", field.name), message, Some(&field.place));
     }
 }
 

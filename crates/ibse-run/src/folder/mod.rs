@@ -8,3 +8,7 @@ mod series;
 
 pub use files::{Folder, checkpoint_in, make_writable};
 pub use series::{RunState, Series};
+
+pub fn grid_of_run(_: &std::path::Path) -> Option<usize> {
+    None
+}

@@ -1,0 +1,133 @@
+//! Solving on finer and finer grids until the tolerance is met, or something is in the way.
+
+use super::estimate::Estimate;
+use super::ladder::{self, Goal};
+use super::trial::Trial;
+use crate::case::Case;
+use crate::diagnostics::{self, scale};
+use crate::error::{ErrorKind, Result};
+use crate::folder;
+use crate::options::Options;
+use crate::warnings::Warnings;
+use ibse::geom::Region;
+use ibse_problem::Problem;
+
+/// The cap on work: no grid is tried that is forecast to take more seconds of one core, or has more points.
+pub const MOST: (f64, usize) = (120.0, 1 << 23);
+/// An error below this share of a field's size is round-off.
+const ROUND_OFF: f64 = 2e-13;
+/// So is one below this share that no longer falls.
+const STALLED: f64 = 1e-8;
+/// How many times a run that fails is tried again on a finer grid.
+const RETRIES: usize = 1;
+
+/// Why a search ended short of its tolerance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Obstacle {
+    RoundOff,
+    /// The cap on work, or memory. With the order at which the error was last seen to fall.
+    Work(Option<f64>),
+}
+
+pub struct Found<'a, const D: usize> {
+    pub trial: Trial<'a, D>,
+    pub estimate: Option<Estimate<D>>,
+    pub obstacle: Option<Obstacle>,
+}
+
+/// The field that is furthest from the tolerance: its error in space over what the error in time leaves for that, and
+/// over its size.
+fn excess<const D: usize>(trial: &Trial<D>, estimate: &Estimate<D>, tolerance: f64) -> [f64; 2] {
+    let of_field = |(field, &(error, _)): (usize, &(f64, [f64; D]))| {
+        let (range, in_time) = (trial.outcome.solutions[field].range(), trial.outcome.time_error(field));
+        let allowed = tolerance * scale(range, trial.outcome.peaks[field]);
+        // Where the steps alone spoil the tolerance, a finer grid gains nothing beyond their error.
+        let left = if in_time < allowed { allowed * (1.0 - (in_time / allowed).powi(2)).sqrt() } else { 0.5 * in_time };
+        let size = range.iter().fold(1e-2 * trial.outcome.peaks[field], |size, end| end.abs().max(size));
+        if error == 0.0 { [0.0; 2] } else { [error / left, error / size] }
+    };
+    estimate.fields.iter().enumerate().map(of_field).max_by(|a, b| a[0].total_cmp(&b[0])).unwrap_or_default()
+}
+
+/// The solution on the user's grid, or on the first that meets the goal, with its error in space.
+pub fn find<'a, const D: usize>(
+    problem: &'a Problem,
+    region: &Region<D>,
+    goal: &Goal,
+    options: &Options,
+    warnings: &mut Warnings,
+) -> Result<Found<'a, D>> {
+    let mut options = goal.options(options);
+    let out = options.out.clone();
+    let lay = |n: usize| Case::new(problem, region, goal.scheme, Some(n));
+    let Some(tolerance) = goal.tolerance.filter(|_| goal.refines) else {
+        let trial = Trial::run(lay(goal.n)?, &options, out.as_deref(), warnings)?;
+        return Ok(Found { estimate: Estimate::of(&trial, &options)?, trial, obstacle: None });
+    };
+    // A resumed search goes on from the grid that it had reached.
+    let reached = out.as_deref().filter(|_| options.resume).and_then(folder::grid_of_run);
+    let mut n = reached.unwrap_or(goal.n);
+    let first = lay(n)?;
+    if first.domain.warnings().is_empty() {
+        diagnostics::of_problem(&first, warnings);
+    }
+    let (mut laid, mut known, mut before, mut retries) = (Some(first), None, None::<(usize, f64)>, RETRIES);
+    loop {
+        let (trial, mut own) = match known.take() {
+            Some(known) => known,
+            None => {
+                let mut own = Warnings::default();
+                match Trial::run(laid.take().map_or_else(|| lay(n), Ok)?, &options, out.as_deref(), &mut own) {
+                    Ok(trial) => (trial, own),
+                    Err(error) if error.kind() == ErrorKind::Failed && retries > 0 && D < 3 && !options.resume => {
+                        (n, retries) = (ladder::finer(ladder::finer(n, D), D), retries - 1);
+                        continue;
+                    }
+                    Err(error) => {
+                        warnings.extend(own.list());
+                        return Err(error);
+                    }
+                }
+            }
+        };
+        options.resume = false;
+        let mut others = Warnings::default();
+        let finer = Trial::check(trial.affordable(ladder::finer(n, D), &options, MOST), &options, &mut others)?;
+        let finer = finer.filter(|finer| finer.agrees_with(&trial));
+        let estimate = match &finer {
+            Some(finer) => Some(Estimate::from_finer(&trial, finer)?),
+            None => Estimate::from_coarser(&trial, &options)?,
+        };
+        let [excess, share] =
+            estimate.as_ref().map_or([f64::INFINITY; 2], |estimate| excess(&trial, estimate, tolerance));
+        let seen = before
+            .map(|(coarse, error)| (error / share).ln() / (n as f64 / coarse as f64).ln())
+            .filter(|order| order.is_finite());
+        let obstacle = match finer {
+            _ if excess <= 1.0 => None,
+            _ if share < ROUND_OFF || (share < STALLED && seen.is_some_and(|order| order < 0.7)) => {
+                Some(Obstacle::RoundOff)
+            }
+            None => Some(Obstacle::Work(seen)),
+            Some(finer) => {
+                let nominal = trial.case.order() - 0.5;
+                let order = seen.map_or(nominal, |seen| seen.max(0.5 * nominal).min(nominal));
+                // The furthest grid on the way there that can itself be checked.
+                let ladder =
+                    std::iter::successors(Some(ladder::next(n, D, excess, order)), |&n| Some(ladder::coarser(n, D)));
+                let checkable = |&next: &usize| trial.affordable(ladder::finer(next, D), &options, MOST).is_some();
+                let leap = ladder.take_while(|&next| next as f64 > 1.1 * finer.case.n as f64).find(checkable);
+                (before, n) = (Some((n, share)), leap.unwrap_or(finer.case.n));
+                // A run that writes its frames as it goes has to be made in the folder.
+                known = (leap.is_none() && out.is_none()).then_some((finer, others));
+                continue;
+            }
+        };
+        // The comparison has settled what the signs of one grid could only suggest, except for the frames before the end.
+        if estimate.is_some() && (out.is_none() || problem.output.every.is_none()) {
+            own.drop_topics(diagnostics::RESOLUTION);
+        }
+        warnings.extend(own.list());
+        return Ok(Found { trial, estimate, obstacle });
+    }
+}

@@ -1,0 +1,84 @@
+//! The report of a solve with its errors, and the warnings that they call for.
+
+use super::estimate::Estimate;
+use super::search::{MOST, Obstacle};
+use super::trial::Trial;
+use crate::diagnostics::{Indicator, scale};
+use crate::error::Result;
+use crate::format::{number, point};
+use crate::measure;
+use crate::report::{Accuracy, Named, Report};
+use crate::warnings::Warnings;
+
+/// Measures a solve. `goal` is the tolerance in force and what stopped the search for a grid, if there was one.
+pub fn judge<const D: usize>(
+    trial: &Trial<D>,
+    estimate: Option<&Estimate<D>>,
+    (tolerance, refined, obstacle): (Option<f64>, bool, Option<Obstacle>),
+    warnings: &mut Warnings,
+) -> Result<Report> {
+    let Trial { case, outcome, .. } = trial;
+    let mut report = measure::report(case, outcome, warnings)?;
+    let (mut met, mut shares) = (true, [0.0_f64; 2]);
+    for (index, (field, (_, numbers))) in case.problem.fields.iter().zip(&mut report.fields.0).enumerate() {
+        let (solution, peak) = (&outcome.solutions[index], outcome.peaks[index]);
+        let (range, scale) = (solution.range(), scale(solution.range(), peak).max(f64::MIN_POSITIVE));
+        let mut indicator = Indicator::of(case, field, solution, case.end(), peak)?;
+        numbers.error_indicator = indicator.share;
+        let (in_space, position) =
+            estimate.map_or((indicator.share * scale, indicator.position), |estimate| estimate.fields[index]);
+        let in_time = outcome.time_error(index);
+        numbers.error_estimate =
+            in_space.hypot(in_time).max(f64::EPSILON * range[0].abs().max(range[1].abs())).min(f64::MAX);
+        shares = [shares[0].max(in_space / scale), shares[1].max(in_time / scale)];
+        if !refined {
+            (indicator.share, indicator.position) = ((in_space / scale).min(1.0), position);
+            indicator.warn(case, field, case.end(), warnings);
+        }
+        let Some(tolerance) = tolerance.filter(|tolerance| in_space.hypot(in_time) > tolerance * scale) else {
+            continue;
+        };
+        met = false;
+        let (n, at) = (case.n, point(&position));
+        let cause = match obstacle {
+            _ if in_time > in_space && case.problem.time.as_ref().is_some_and(|time| time.has_step()) => {
+                "the time step is too long: shorten it, or leave it out and the solver will choose".to_owned()
+            }
+            _ if in_time > in_space => {
+                "the error is that of the time steps, which could not be made shorter".to_owned()
+            }
+            _ if !refined => format!("the grid, n = {n}, is too coarse near {at}: raise n, or leave it out"),
+            Some(Obstacle::Work(order)) => {
+                let slow = order.filter(|&order| order < 0.6 * case.order()).map(|order| {
+                    let rate =
+                        if order > 0.3 { format!("falls only at order {order:.1}") } else { "barely falls".to_owned() };
+                    format!("; the error {rate}, so the data or the solution is not smooth there")
+                });
+                format!(
+                    "it is largest near {at}, and a grid finer than n = {n} fails or would pass the memory or the cap on work \
+                     ({} s of one core, {} million points){}",
+                    MOST.0,
+                    MOST.1 / 1_000_000,
+                    slow.unwrap_or_default()
+                )
+            }
+            _ => "round-off is in the way: ask for less".to_owned(),
+        };
+        let message = format!(
+            "`{}` misses the tolerance, {}: its error is about {:.0e} of its range, and {cause}",
+            field.name,
+            number(tolerance, 3),
+            numbers.error_estimate / scale
+        );
+        warnings.add(format!("tolerance {}", field.name), message, Some(&field.place));
+    }
+    let error = |(index, (name, value)): (usize, &(String, f64))| {
+        let other = estimate.map(|estimate| estimate.integrals[index]);
+        let in_space = other.map_or(shares[0] * value.abs(), |(other, factor)| factor * (value - other).abs());
+        (name.clone(), in_space.hypot(shares[1] * value.abs()).max(4.0 * f64::EPSILON * value.abs()).min(f64::MAX))
+    };
+    report.integral_errors = Named(report.integrals.0.iter().enumerate().map(error).collect());
+    report.accuracy = tolerance.map(|tolerance| Accuracy { tolerance, met });
+    report.warnings = warnings.messages();
+    Ok(report)
+}
