@@ -42,10 +42,10 @@ impl Enclosure {
         self.nan
     }
 
-    const UNKNOWN: Self = Self { low: -INFINITY, high: INFINITY, smooth: false, nan: true };
+    pub(crate) const UNKNOWN: Self = Self { low: -INFINITY, high: INFINITY, smooth: false, nan: true };
 
     /// From one number to another, in either order.
-    fn between(a: f64, b: f64) -> Self {
+    pub(crate) fn between(a: f64, b: f64) -> Self {
         if a.is_nan() || b.is_nan() {
             Self::UNKNOWN
         } else {
@@ -142,7 +142,7 @@ impl Program {
 }
 
 /// `same` says that the operands are one node, as in a square.
-fn apply(operation: Operation, a: Enclosure, b: Enclosure, same: bool) -> Enclosure {
+pub(crate) fn apply(operation: Operation, a: Enclosure, b: Enclosure, same: bool) -> Enclosure {
     use Operation::*;
     // These tell −0 from 0, which an enclosure does not.
     let signed_zero = match operation {

@@ -9,8 +9,8 @@ use crate::{Enclosure, Error, Hoisted, Input, Scope, Scratch};
 /// It is immutable, and `Send + Sync` when the key `V` of its variables is.
 #[derive(Clone, Debug)]
 pub struct Formula<V> {
-    program: Program,
-    variables: Vec<V>,
+    pub(crate) program: Program,
+    pub(crate) variables: Vec<V>,
 }
 
 impl<V: Copy + PartialEq> Formula<V> {

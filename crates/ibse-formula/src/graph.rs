@@ -31,6 +31,15 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// A graph that goes on from some distinct nodes.
+    pub fn of(nodes: &[Node]) -> Self {
+        Self { nodes: nodes.to_vec(), known: nodes.iter().copied().zip(0..).collect() }
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub fn input(&mut self, index: usize) -> Term {
         Term::Node(self.insert(Node::Input(index)))
     }
@@ -71,7 +80,7 @@ impl Graph {
         if factors % 2 == 1 { self.apply(Operation::Multiply, square, base) } else { square }
     }
 
-    fn index(&mut self, term: Term) -> usize {
+    pub fn index(&mut self, term: Term) -> usize {
         match term {
             Term::Number(value) => self.insert(Node::Number(value.to_bits())),
             Term::Node(index) => index,

@@ -33,8 +33,10 @@ mod hoist;
 mod lexer;
 mod operation;
 mod parser;
+mod parts;
 mod program;
 mod scope;
+mod steepness;
 
 pub use blocks::{Input, Scratch};
 pub use enclosure::Enclosure;
