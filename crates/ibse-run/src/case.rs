@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::format::point;
 use crate::sampling::Points;
 use crate::scheme::Scheme;
+use crate::terms::RoughData;
 use ibse::core::{BoundaryPoint, Condition, Domain};
 use ibse::geom::{Node, Region};
 use ibse_problem::{Expression, Field, Problem, Variable};
@@ -19,6 +20,7 @@ pub struct Case<'a, const D: usize> {
     pub domain: Domain<D>,
     /// They are all in the domain.
     pub probes: Vec<[f64; D]>,
+    pub rough: RoughData,
     // These two wait for their first use, so that a problem that cannot fit is refused before they are allocated.
     points: OnceLock<Points<D>>,
     boundary_rules: OnceLock<Vec<Vec<Node<D>>>>,
@@ -36,7 +38,16 @@ impl<'a, const D: usize> Case<'a, D> {
             domain.check_contains(position).map_err(outside)?;
             probes.push(position);
         }
-        Ok(Self { problem, n, scheme, domain, probes, points: OnceLock::new(), boundary_rules: OnceLock::new() })
+        Ok(Self {
+            problem,
+            n,
+            scheme,
+            domain,
+            probes,
+            rough: RoughData::default(),
+            points: OnceLock::new(),
+            boundary_rules: OnceLock::new(),
+        })
     }
 
     pub fn points(&self) -> &Points<D> {

@@ -3,10 +3,11 @@
 use crate::case::Case;
 use crate::diagnostics;
 use crate::error::{Error, Result};
-use crate::integrals::{integrand, integrate};
+use crate::integration;
 use crate::outcome::Outcome;
 use crate::pieces;
 use crate::report::{FieldReport, Layout, Named, Report, Spent};
+use crate::rough;
 use crate::sampling::largest;
 use crate::warnings::Warnings;
 use ibse::core::Solution;
@@ -16,6 +17,7 @@ use ibse_problem::{Field, Variable};
 /// Measures the final state, but for its errors. Every number in the report is finite.
 pub fn report<const D: usize>(case: &Case<D>, outcome: &Outcome<D>, warnings: &mut Warnings) -> Result<Report> {
     let (problem, time) = (case.problem, case.end());
+    case.rough.warn(case, warnings);
     let mut fields = Vec::new();
     for ((field, solution), &peak) in problem.fields.iter().zip(&outcome.solutions).zip(&outcome.peaks) {
         let [min, max] = solution.range();
@@ -62,13 +64,8 @@ pub fn integrals<const D: usize>(
     outcome: &Outcome<D>,
     mut warnings: Option<&mut Warnings>,
 ) -> Result<Vec<f64>> {
-    let measure = |integral| {
-        let values = integrand(case, integral, &outcome.solutions, case.end())?;
-        warnings
-            .iter_mut()
-            .for_each(|warnings| diagnostics::of_integrand(case, integral, &outcome.solutions, &values, warnings));
-        integrate(case, integral, &values)
-    };
+    let measure =
+        |integral| integration::measure(case, integral, &outcome.solutions, case.end(), warnings.as_deref_mut());
     case.problem.output.integrals.iter().map(measure).collect()
 }
 
@@ -84,7 +81,8 @@ fn flux_in<const D: usize>(case: &Case<D>, field: &Field, solution: &Solution<D>
         let neumann = condition.a.value.at(&values) == 0.0;
         neumann.then(|| node.weight * condition.g.value.at(&values) / condition.b.value.at(&values))
     };
-    let flux = match case.boundary_rules()?[shape].iter().map(given).sum::<Option<f64>>() {
+    let rule = &case.boundary_rules()?[shape];
+    let flux = match rough::given_flux(case, field, shape).or_else(|| rule.iter().map(given).sum()) {
         Some(flux) if flux.is_finite() => flux,
         _ => solution.flux(shape).map_err(case.blame(field))?,
     };

@@ -85,12 +85,16 @@ pub fn run<const D: usize>(
 
 fn solve<const D: usize>(case: &Case<D>, solver: &Solver<D>, field: &Field) -> Result<Solution<D>> {
     let source = &field.source.value;
-    let mut values = case.points().scatter(&case.points().evaluate(source, 0.0, |_| None), 0.0);
+    let resolved = case.rough.source(case, field, 0.0).map(|source| source.values);
+    let mut values =
+        case.points().scatter(&resolved.unwrap_or_else(|| case.points().evaluate(source, 0.0, |_| None)), 0.0);
     if solver.method().k() == 0 {
         // The plain Immersed Boundary method uses the source on the whole box.
         let inside = values;
         values = case.domain.grid().points().map(|point| source.at(Variable::values(&point, &[], 0.0))).collect();
         case.domain.spans().for_each(|span| values[span.clone()].copy_from_slice(&inside[span]));
     }
-    solver.solve_sampled(&values, &case.boundary_data(field, 0.0)?).map_err(case.blame(field))
+    let (mut data, resolved) = (case.boundary_data(field, 0.0)?, case.rough.boundary_at(case, field));
+    data.iter_mut().zip(case.domain.nodes()).for_each(|(value, node)| *value = resolved(node, 0.0).unwrap_or(*value));
+    solver.solve_sampled(&values, &data).map_err(case.blame(field))
 }

@@ -73,3 +73,16 @@ fn a_cached_set_up_is_loaded() {
     assert!(desk.files("cache") == before);
     assert_released(&desk, &report, "disk");
 }
+
+#[test]
+fn a_checkpoint_whose_jumps_were_only_sampled_goes_on_so() {
+    let desk = Desk::new("");
+    fs::create_dir(desk.path("step")).unwrap();
+    let saved = files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/sampled"));
+    saved.into_iter().for_each(|(name, bytes)| desk.write(&name, bytes));
+    desk.json("solve step.toml --set T=0.15 --out step --resume");
+    let report = desk.json("solve step.toml --out step --resume");
+    assert_released(&desk, &report, "step");
+    assert!(warns(&report, "only sampled it"));
+    near(&desk.json("solve step.toml --n 128")["fields"]["u"]["integral"], 0.4 + 0.3 * 0.2, 1e-3);
+}

@@ -35,11 +35,13 @@ fn the_resolution_warning_follows_the_error() {
 }
 
 #[test]
-fn an_initial_peak_that_the_grid_missed_is_flagged_after_it_has_spread() {
+fn an_initial_peak_between_the_points_spreads_as_it_should_and_draws_no_warning() {
     let field = "initial = 'exp(-(60*(x - 0.04))^2)'\nboundary.s.dirichlet = 0\n[time]\nend = 0.1\nsteps = 400";
-    let desk = problem("interval = [-1, 1]", field);
-    assert!(warns(&desk.json("solve p.toml --n 64"), "its initial state varies too fast"));
-    assert!(!warns(&desk.json("solve p.toml --n 1024"), "under-resolved"));
+    let report =
+        problem("interval = [-1, 1]", &format!("{field}\n[output]\nprobes = [[0.04]]")).json("solve p.toml --n 64");
+    // The ends take 1.2e-4 of this.
+    near(&report["fields"]["u"]["probes"][0], 1441_f64.powf(-0.5), 5e-6);
+    assert!(!warns(&report, "under-resolved"));
 }
 
 #[test]
@@ -71,7 +73,10 @@ fn data_that_does_not_repeat_with_the_domain_is_flagged() {
 fn other_doubts() {
     let solve = |problem: String, flags: &str| Desk::new(&problem).json(&format!("solve p.toml {flags}"));
     assert!(warns(&solve(format!("{DISK}[method]\nk = 0"), ""), "not meaningful"));
-    assert!(warns(&solve(format!("{DISK}[output]\nintegrals.half = 'u*(x > 0.1)'"), ""), "integrand of `half` jumps"));
+    assert!(warns(
+        &solve(format!("{DISK}[output]\nintegrals.pole = 'u/(x - 0.1)^2'"), ""),
+        "integrand of `pole` jumps"
+    ));
     assert!(warns(&solve(DISK.replace("dirichlet = 0", "robin = { a = -0.5, b = 1, g = 0 }"), ""), "a·b < 0"));
     let quench = format!("{DISK}initial = 1\n[time]\nend = 0.2\nsteps = 100\n[output]\nevery = 0.01");
     assert!(!warns(&solve(quench.clone(), ""), "breaks its boundary condition"));

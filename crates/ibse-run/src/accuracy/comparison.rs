@@ -4,8 +4,8 @@
 //! the boundary, and those where it is roughest, since an error can be confined to a few cells.
 
 use super::trial::Trial;
-use crate::diagnostics::filter;
 use crate::error::{Error, Result};
+use crate::filter;
 use crate::sampling::largest;
 use rayon::prelude::*;
 

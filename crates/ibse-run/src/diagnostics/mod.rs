@@ -1,7 +1,6 @@
 //! Looking for reasons to distrust a result.
 
 mod data;
-pub mod filter;
 mod patches;
 mod periodic;
 mod problem;
@@ -9,7 +8,9 @@ mod resolution;
 mod results;
 mod scale;
 
+use crate::filter;
+
 pub use problem::of_problem;
 pub use resolution::{Indicator, RESOLUTION};
-pub use results::{of_error, of_integrand};
+pub use results::{nudge, of_error, of_integrand};
 pub use scale::scale;

@@ -30,4 +30,5 @@ pub fn of_problem<const D: usize>(case: &Case<D>, warnings: &mut Warnings) {
         }
     }
     periodic::check(case, warnings);
+    case.rough.warn(case, warnings);
 }

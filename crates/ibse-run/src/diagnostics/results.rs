@@ -26,6 +26,11 @@ pub fn of_error(field: &Field, exact: &[f64], error: f64, peak: f64, warnings: &
     }
 }
 
+/// A change in a field (`order` 0) or its derivative (1) that is far above its error.
+pub fn nudge<const D: usize>(case: &Case<D>, solution: &Solution<D>, order: i32) -> f64 {
+    0.1 * scale(solution.range(), 0.0) / case.domain.region().measure().powf(1.0 / D as f64).powi(order)
+}
+
 /// Warns of an integrand, given as a list, that jumps or is singular: the rule is of high order only for smooth ones.
 pub fn of_integrand<const D: usize>(
     case: &Case<D>,
@@ -40,8 +45,7 @@ pub fn of_integrand<const D: usize>(
     let share = |values: &[f64]| rough / values.iter().map(|value| value.abs()).sum::<f64>();
     // An integrand such as (u − exact)², or the gradient of a constant, is rough because it is nothing but error. It
     // gives itself away by growing many times over when the fields are nudged.
-    let size = case.domain.region().measure().powf(1.0 / D as f64);
-    let nudge = |field: usize, order: i32| 0.1 * scale(solutions[field].range(), 0.0) / size.powi(order);
+    let nudge = |field: usize, order: i32| nudge(case, &solutions[field], order);
     let nudged = || integrals::nudged_integrand(case, integral, solutions, case.end(), nudge);
     if share(values) > POOR && !nudged().is_ok_and(|nudged| share(&nudged) < 0.1 * share(values)) {
         let message = format!(

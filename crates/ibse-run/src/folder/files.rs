@@ -3,8 +3,8 @@
 //! Every file goes through [`Folder::write`], so that the [`manifest`] knows of it. `summary.json` is removed first and
 //! written last, so it marks a finished run.
 
-use super::manifest;
 use super::names::{CHECKPOINT, COLLECTION, FRAMES, HISTORY, JOURNAL, MANIFEST, SOLUTION, SUMMARY};
+use super::{journal, manifest};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::format;
@@ -71,6 +71,10 @@ impl Folder {
         if let Some(name) = files.iter().find(blocked) {
             let message = format!("`{}` is in the way: move it, or give another `--out`", path.join(name).display());
             return Err(Error::input(message));
+        }
+        // The checkpoint's fingerprint covers the data as its own run saw it.
+        if resume && journal::read(&path.join(JOURNAL)).last().is_some_and(|entry| !entry.resolves) {
+            case.rough.keep_samples();
         }
         let names = names.into_iter().zip(stems).collect();
         Ok(Self { path: path.to_owned(), resume, names, grid, mask, image, _lock: lock })

@@ -32,6 +32,9 @@ pub struct Entry {
     /// The warnings of the run so far, and those about this frame alone that no earlier frame gave.
     pub lasting: Vec<Warning>,
     pub warnings: Vec<Warning>,
+    /// Whether the run resolves rough data. Release 0.1.0 only sampled it.
+    #[serde(default)]
+    pub resolves: bool,
 }
 
 pub struct Journal {

@@ -10,7 +10,7 @@ use super::names::{CHECKPOINT, COLLECTION, FRAMES, HISTORY, JOURNAL, SUMMARY, fr
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::format::rounded;
-use crate::integrals;
+use crate::integration;
 use crate::options::{Options, Stage};
 use crate::sampling::extremes;
 use crate::warnings::Warnings;
@@ -150,6 +150,7 @@ impl<const D: usize> Series<'_, D> {
             row: self.row(solutions, stepper.time()),
             lasting: state.lasting.list().to_vec(),
             warnings: earlier.chain(self.warnings.list()[known..].iter().cloned()).collect(),
+            resolves: !self.case.rough.keeps_samples(),
         };
         self.folder.write_state(&frame_file(frame), solutions)?;
         self.journal.append(&entry)?;
@@ -170,10 +171,13 @@ impl<const D: usize> Series<'_, D> {
             row.push(solution.integral().ok());
             row.extend(case.probes.iter().map(|&probe| solution.value_at(probe).ok()));
         }
-        row.extend(case.problem.output.integrals.iter().map(|integral| {
-            let values = integrals::integrand(case, integral, solutions, tidy(time).min(case.end())).ok()?;
-            integrals::integrate(case, integral, &values).ok()
-        }));
+        row.extend(
+            case.problem
+                .output
+                .integrals
+                .iter()
+                .map(|integral| integration::measure(case, integral, solutions, tidy(time).min(case.end()), None).ok()),
+        );
         row.into_iter().map(|value| value.filter(|value| value.is_finite())).collect()
     }
 

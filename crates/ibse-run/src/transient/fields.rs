@@ -16,13 +16,18 @@ pub fn field<const D: usize>(case: &Case<D>, index: usize) -> Field<D> {
     let mut field = Field::new(&given.name).diffusion(given.diffusion.value).decay(given.decay.value);
     if !given.conditions.is_empty() {
         let data: Vec<_> = given.conditions.iter().map(|condition| condition.g.value.clone()).collect();
+        let resolved = case.rough.boundary_at(case, given);
         field = field.condition(Case::condition(given)).boundary(move |node, time| {
-            let at = |time| data[node.shape].at(Variable::values(&node.position, &node.normal, time));
+            let sample = |time| data[node.shape].at(Variable::values(&node.position, &node.normal, time));
+            let at = |time| resolved(node, time).unwrap_or_else(|| sample(time));
             Some(at(time)).filter(|value| value.is_finite()).unwrap_or_else(|| at(time.min(end)))
         });
     }
     if let Some(initial) = given.initial.clone() {
-        field = field.initial(move |point| initial.value.at(Variable::values(&point, &[], 0.0)));
+        let resolved = case.rough.initial_at(case, given);
+        field = field.initial(move |point| {
+            resolved(point).unwrap_or_else(|| initial.value.at(Variable::values(&point, &[], 0.0)))
+        });
     }
     if let Some(exact) = given.exact.clone() {
         field = field.history(move |point, time| exact.value.at(Variable::values(&point, &[], time)));
@@ -34,7 +39,7 @@ pub fn field<const D: usize>(case: &Case<D>, index: usize) -> Field<D> {
     if given.source.value.as_constant() == Some(0.0) {
         return field;
     }
-    let source = case.points().hoist(&given.source.value);
+    let source = case.rough.source_in_time(case, given);
     let term = move |batch: &Batch<'_, D>, out: &mut [f64]| {
         let evaluate = |time: f64, out: &mut [f64]| {
             let input = |variable| match variable {

@@ -1,0 +1,140 @@
+//! The integrals of `[output]` whose integrands jump or kink, in the position or in the fields, or have a window that
+//! the grid does not resolve. They are [totals](super::total) of a formula whose fields are read between the grid
+//! points.
+
+use super::adaptive::Effort;
+use super::cells::{Block, Cells};
+use super::data::Data;
+use super::kernel;
+use super::projection::Sums;
+use super::search::{Rough, Unresolved, search};
+use super::total::total;
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::sampling::extremes;
+use crate::terms::uses_space;
+use ibse::core::{Domain, Solution};
+use ibse::geom::Side;
+use ibse_formula::Formula;
+use ibse_problem::Variable;
+use std::array::from_fn;
+
+/// The most cells beside the boundary in which the solution is asked for its own values. It reads itself better there
+/// than its continuation does, but at many times the cost.
+const CAREFUL: usize = 256;
+/// The local extension gives singular terms to a hole whose radius is less than this many spacings.
+const SMALL_HOLE: f64 = 4.0;
+/// Every so many of its nodes are looked at for a field's extremes.
+const RIM_STRIDE: usize = 6;
+/// The boxes for a cell on its rim: enough for a radius of a millionth of a spacing.
+const HOLE_BOXES: usize = 400;
+/// Round such a hole, the cells in which the samples of a field cannot be interpolated.
+const HALO: i64 = 4;
+
+/// An integral that was taken between the grid points, or the reason why it was not.
+#[derive(Default)]
+pub struct Resolved<const D: usize> {
+    pub value: Option<f64>,
+    /// The position of what could not be resolved, and the reason.
+    pub failure: Option<([f64; D], &'static str)>,
+}
+
+/// `samples` is the list of the integrand's values. If they serve, there is neither a value nor a failure. If they look
+/// `uneven`, all that is steep in the formula is resolved.
+pub fn integral<const D: usize>(
+    case: &Case<D>,
+    formula: &Formula<Variable>,
+    (solutions, time): (&[Solution<D>], f64),
+    samples: &[f64],
+    uneven: bool,
+) -> Result<Resolved<D>> {
+    let (cells, reads_fields) =
+        (Cells::of(&case.domain), formula.variables().iter().any(|&variable| is_field(variable)));
+    let rims = if reads_fields { small_holes(&case.domain, &cells) } else { Vec::new() };
+    let holes = cells.around(&rims.iter().map(|place| place.map(|x| x.floor() as i64)).collect::<Vec<_>>(), 0..=0);
+    let rims: Vec<_> = rims.into_iter().step_by(RIM_STRIDE).collect();
+    if formula.is_smooth() && !uses_space(formula) && holes.is_empty() {
+        return Ok(Resolved::default());
+    }
+    let tables = tables(case, formula, solutions)?;
+    let interpolate = |variable, place| {
+        let table = tables.iter().find(|(known, _)| *known == variable);
+        table.map_or(f64::NAN, |(_, table)| kernel::interpolate(cells.grid, table, place))
+    };
+    let attempt = || {
+        let data = Data::new(&cells, formula, time).with_fields(reads_fields.then_some(&interpolate));
+        let mut rough = match search(&data, samples, uneven)? {
+            Some(rough) => rough,
+            None if holes.is_empty() => return Ok((None, None)),
+            None => Rough {
+                cells: Vec::new(),
+                halo: Vec::new(),
+                effort: Effort { tolerance: 1e-6, reads: usize::MAX, boxes: HOLE_BOXES, floor: 0.0 },
+            },
+        };
+        let mut careful = if D < 3 && reads_fields { cells.around(&rough.cells, -1..=1) } else { Vec::new() };
+        careful.retain(|&cell| cells.distance(Block::of(cell).centre()) > -4.0);
+        careful.truncate(if careful.len() > CAREFUL { 0 } else { CAREFUL });
+        rough.cells = cells.around(&[&rough.cells[..], &holes].concat(), 0..=0);
+        rough.halo = cells.around(&holes, -HALO..=HALO);
+        careful.extend(cells.around(&rough.halo, -1..=1));
+        careful.sort_unstable();
+        let read = |variable, place: [f64; D]| {
+            let is_careful = careful.binary_search(&place.map(|x| x.floor() as i64)).is_ok();
+            let own = is_careful.then(|| own_value(solutions, variable, cells.position(place)));
+            own.flatten().unwrap_or_else(|| interpolate(variable, place))
+        };
+        let data = Data::new(&cells, formula, time).with_fields(reads_fields.then_some(&read)).with_rims(&rims);
+        let total = total(&case.domain, &data, &rough, case.points().scatter(samples, 0.0), &Sums(Vec::new()))?;
+        Ok((Some(total.value), total.shortfall))
+    };
+    let (value, failure) = attempt().unwrap_or_else(|failed: Unresolved<D>| (None, Some(failed)));
+    Ok(Resolved { value, failure: failure.map(|failed| (cells.position(failed.place), failed.reason)) })
+}
+
+fn is_field(variable: Variable) -> bool {
+    matches!(variable, Variable::Field(_) | Variable::Derivative(..))
+}
+
+/// The places of the nodes on the rims of the holes that are so small that the fields are singular there, as far as the
+/// grid can tell.
+fn small_holes<const D: usize>(domain: &Domain<D>, cells: &Cells<D>) -> Vec<[f64; D]> {
+    let mut rims = Vec::new();
+    for nodes in domain.nodes().chunk_by(|a, b| a.shape == b.shape).filter(|_| D == 2 && domain.local_order().is_some())
+    {
+        let places: Vec<_> = nodes.iter().map(|node| cells.place(node.position)).collect();
+        let bounds = Block::<D>(from_fn(|axis| extremes(places.iter().map(|place| &place[axis]))));
+        let is_hole = domain.region().shapes()[nodes[0].shape].side() == Some(Side::Outside);
+        if is_hole && bounds.widths().iter().all(|&width| width < 2.0 * SMALL_HOLE) {
+            rims.extend(places);
+        }
+    }
+    rims
+}
+
+fn own_value<const D: usize>(solutions: &[Solution<D>], variable: Variable, position: [f64; D]) -> Option<f64> {
+    match variable {
+        Variable::Field(field) => solutions[field].value_at(position).ok(),
+        Variable::Derivative(field, axis) => solutions[field].gradient_at(position).ok().map(|gradient| gradient[axis]),
+        _ => None,
+    }
+}
+
+/// The fields and derivatives that a formula uses, continued past the boundary.
+fn tables<const D: usize>(
+    case: &Case<D>,
+    formula: &Formula<Variable>,
+    solutions: &[Solution<D>],
+) -> Result<Vec<(Variable, Vec<f64>)>> {
+    let mut tables = Vec::new();
+    for &variable in formula.variables() {
+        let mut table = match variable {
+            Variable::Field(field) => solutions[field].values().to_vec(),
+            Variable::Derivative(field, axis) => solutions[field].derivative(axis).map_err(Error::other)?,
+            _ => continue,
+        };
+        case.domain.continue_outwards(&mut table).map_err(Error::other)?;
+        tables.push((variable, table));
+    }
+    Ok(tables)
+}
