@@ -10,6 +10,7 @@ Examples:
   ibse new plate                               write plate.toml, a commented starter
   ibse check plate.toml                        what grid it needs and what it will cost
   ibse solve plate.toml --out results          solve, and write arrays and pictures
+  ibse solve plate.toml --tolerance 1e-10      ten digits, on a grid that it chooses
   ibse converge plate.toml --n 64,128,256      errors and observed orders
 
 Exit status: 0 done; 2 the input is at fault; 1 anything else, such as a run that blew up.";
@@ -49,7 +50,7 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct Solve {
-    /// Grid points along the longest side, in place of `grid.n`
+    /// Grid points along the longest side, in place of `grid.n`; with a tolerance, the first grid to try
     #[arg(long)]
     pub n: Option<usize>,
     #[command(flatten)]
@@ -67,7 +68,7 @@ pub struct Solve {
 
 #[derive(Debug, Args)]
 pub struct Converge {
-    /// The grids, separated by commas [default: a quarter, half and all of `grid.n`]
+    /// The grids, separated by commas [default: a quarter, half and all of `grid.n`, or three coarse ones]
     #[arg(long, value_delimiter = ',')]
     pub n: Vec<usize>,
     #[command(flatten)]
@@ -123,7 +124,7 @@ enum SetupChoice {
     Auto,
     /// Factor the boundary system: slow to prepare, fast to solve
     Direct,
-    /// Iterate in every solve: fast to prepare (2-D, default method)
+    /// Iterate in every solve: fast to prepare (not in 3-D)
     Iterative,
 }
 

@@ -13,8 +13,9 @@ pub const MOST_INPUTS: usize = 1024;
 /// The most nodes among them.
 pub const MOST_NODES: usize = 160;
 
-/// A patch's points over its polynomial's coefficients.
-const OVERSAMPLING: f64 = 2.0;
+/// A patch's points over its polynomial's coefficients: the least, up to degree 11, and above. With fewer, the Laplacian of
+/// the polynomial follows single points, and some positions of the boundary make the equations nearly singular.
+const OVERSAMPLING: [f64; 3] = [1.7, 2.3, 3.0];
 /// With the equation in the fit, the width of the Gaussian that weighs values and conditions: its share of the patch's
 /// radius, its least and its most. Narrower favours Dirichlet conditions, and wider Neumann ones.
 const WIDTH: [f64; 3] = [0.25, 1.3, 1.8];
@@ -52,7 +53,8 @@ pub enum Recipe {
 
 /// The points that a patch of this degree collects.
 pub fn points_needed(dimension: usize, degree: usize) -> usize {
-    (if dimension == 1 { 1.5 } else { OVERSAMPLING } * terms(dimension, degree) as f64) as usize
+    (if dimension == 1 { 1.5 } else { OVERSAMPLING[if degree <= 11 { 1 } else { 2 }] }
+        * terms(dimension, degree) as f64) as usize
 }
 
 /// Whether there are points enough for this degree, and lines enough of them in the narrowest direction. With too few, the
@@ -68,7 +70,7 @@ fn supports(lattice: &Lattice, points: &[Reached], degree: usize) -> bool {
     let [x, y, xx, xy, yy] = sums.map(|sum| sum / points.len() as f64);
     let [xx, xy, yy] = [xx - x * x, xy - x * y, yy - y * y];
     let spread = (0.5 * (xx + yy) - (0.5 * (xx - yy)).hypot(xy)).max(0.0).sqrt();
-    points.len() as f64 >= 0.85 * OVERSAMPLING * terms(2, degree) as f64
+    points.len() as f64 >= OVERSAMPLING[0] * terms(2, degree) as f64
         && degree as f64 <= DEGREES_PER_SPREAD * spread + 0.5
 }
 
@@ -141,7 +143,7 @@ impl Fit {
             weights.push(weight);
         }
         for point in &points[..laplacians] {
-            let weight = EQUATION_WEIGHT * gaussian(point.distance, radius / 3.0);
+            let weight = EQUATION_WEIGHT * gaussian(point.distance, radius / 2.5);
             basis.add_laplacians(lattice.point(point.offset), weight, rows.row_mut(weights.len()));
             weights.push(weight);
         }

@@ -40,11 +40,42 @@ fn torsion() {
 }
 
 #[test]
-fn manufactured_examples_converge_at_their_stated_orders() {
+fn manufactured_examples_converge_at_order_eight_by_default() {
+    for name in ["star", "channel", "three-conditions"] {
+        let desk = Desk::example(name);
+        let study = desk.json("converge p.toml --n 64,128");
+        let fine = &study["fields"]["u"][1];
+        assert_eq!(study["runs"][1]["method"], json!({ "extension": "local", "order": 8 }));
+        let round_off = fine["max_error"].as_f64().unwrap() < 1e-12;
+        assert!(round_off || fine["order"].as_f64().unwrap() > 7.0, "{name}: {fine}");
+        near(&desk.json("solve p.toml")["fields"]["u"]["max_error"], 0.0, if name == "star" { 1e-11 } else { 1e-7 });
+    }
+}
+
+#[test]
+fn the_file_and_the_flag_choose_the_extension_on_one_grid() {
+    let solve = |method: &str, flags: &str| {
+        Desk::new(&format!("{DISK}[method]\n{method}")).json(&format!("solve p.toml {flags}"))
+    };
+    let grid = solve("", "")["grid"].clone();
+    for (method, flags, extension, order) in [
+        ("order = 12", "", "local", 12),
+        ("k = 2", "", "global", 3),
+        ("k = 2", "--extension local", "local", 8),
+        ("order = 6", "--extension global", "global", 4),
+    ] {
+        let report = solve(method, flags);
+        assert_eq!((&report["method"], &report["grid"]), (&json!({ "extension": extension, "order": order }), &grid));
+    }
+    Desk::new(&DISK.replace("circle", "sphere")).fails("solve p.toml --extension local", 2, &["global"]);
+}
+
+#[test]
+fn manufactured_examples_converge_at_their_stated_orders_under_the_global_extension() {
     // The error scatters with how the boundary cuts the grid, so the order is a fit over many grids. On the star the
     // fit is 3.5 where the order is 4, and it is the same for the reference values.
     for (name, order, error) in [("star", 3.3, 1e-7), ("channel", 3.5, 1.5e-7), ("three-conditions", 3.0, 1e-5)] {
-        let study = Desk::example(name).json("converge p.toml --n 256,64,96,128,192,384");
+        let study = Desk::example(name).json("converge p.toml --n 256,64,96,128,192,384 --extension global");
         let grids = study["fields"]["u"].as_array().unwrap();
         near(&grids[4]["max_error"], 0.0, error);
         assert_eq!(study["runs"][4]["warnings"], json!([]), "{name}");
@@ -86,10 +117,10 @@ fn a_ball() {
 #[test]
 fn converge_without_exact_compares_grids_and_plots() {
     let desk = Desk::new(DISK);
-    let study = desk.json("converge p.toml --n 48,72,144 --out study");
+    let study = desk.json("converge p.toml --n 48,72,144 --out study --extension global");
     near(&study["fields"]["u"][2]["order"], 4.0, 1.2);
     // A difference is mostly the coarser grid's error, which is up to three times larger between its points.
-    let coarse = Desk::new(&format!("{DISK}exact = '1 - x^2 - y^2'")).json("solve p.toml --n 72");
+    let coarse = Desk::new(&format!("{DISK}exact = '1 - x^2 - y^2'")).json("solve p.toml --n 72 --extension global");
     let error = coarse["fields"]["u"]["max_error"].as_f64().unwrap();
     near(&study["fields"]["u"][2]["difference"], 2.0 * error, 1.3 * error);
     assert!(fs::read(desk.path("study/convergence.png")).unwrap().starts_with(b"\x89PNG"));

@@ -48,7 +48,8 @@ fn a_blow_up_is_status_1_and_data_that_fails_on_the_way_is_2() {
 #[test]
 fn check_forecasts_and_refuses() {
     let desk = Desk::new(DISK);
-    let (forecast, report) = (desk.json("check p.toml --n 64"), desk.json("solve p.toml --n 64"));
+    let (forecast, report) =
+        ["check", "solve"].map(|verb| desk.json(&format!("{verb} p.toml --n 64 --extension global"))).into();
     assert_eq!((&forecast["grid"], &forecast["setups"][0]["kind"]), (&report["grid"], &report["setups"][0]["kind"]));
     assert_eq!(
         forecast["setups"][0]["unknowns"],

@@ -105,12 +105,14 @@ fn a_domain_across_the_edge_of_its_box_is_whole_in_the_frames() {
 #[test]
 fn a_cached_set_up_gives_the_same_bits_and_a_damaged_one_is_rebuilt() {
     let timed = format!("{DISK}initial = 0\n[time]\nend = 1\nsteps = 8");
-    for (problem, setup) in [(DISK, "auto"), (DISK, "iterative"), (&timed, "direct")] {
+    let setups = [(DISK, "auto"), (DISK, "iterative"), (&timed, "direct")];
+    for ((problem, setup), extension) in setups.into_iter().flat_map(|setup| [(setup, "local"), (setup, "global")]) {
         let desk = Desk::new(problem);
-        let solve = || desk.json(&format!("solve p.toml --cache cache --setup {setup}"));
+        let solve = || desk.json(&format!("solve p.toml --cache cache --setup {setup} --extension {extension}"));
         let (first, second) = (solve(), solve());
         let (name, mut bytes) = desk.files("cache").pop_first().unwrap();
-        bytes[5000] ^= 1;
+        let middle = bytes.len() / 2;
+        bytes[middle] ^= 1;
         desk.write(&format!("cache/{name}"), bytes);
         for (report, loaded) in [(&first, false), (&second, true), (&solve(), false), (&solve(), true)] {
             assert_eq!((&report["fields"], &report["setups"][0]["loaded"]), (&first["fields"], &loaded.into()));

@@ -24,8 +24,15 @@ fn the_resolution_warning_follows_the_error() {
         (problem(rod, peak), [40, 4096]),
     ];
     for (case, (desk, sizes)) in cases.iter().enumerate() {
-        for (n, poor) in sizes.iter().zip([true, false]) {
-            let report = desk.json(&format!("solve p.toml --n {n}"));
+        // The local extension needs a coarser grid to be as poor.
+        let runs = [
+            (sizes[0], true, "global"),
+            (sizes[1], false, "global"),
+            ((sizes[0] / 3).max(16), true, "local"),
+            (sizes[1], false, "local"),
+        ];
+        for (n, poor, extension) in runs {
+            let report = desk.json(&format!("solve p.toml --n {n} --extension {extension}"));
             let [error, max, min] = ["max_error", "max", "min"].map(|key| report["fields"]["u"][key].as_f64().unwrap());
             let share = error / (max - min);
             assert!(if poor { share > 1e-3 } else { share < 1e-5 }, "case {case}, n = {n}: {share:e}");

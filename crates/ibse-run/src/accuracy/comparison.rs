@@ -1,7 +1,7 @@
 //! The largest difference between the solutions on two grids.
 //!
-//! The grids do not nest, so one solution is read at some of the other's points: points throughout the domain, points on
-//! the boundary, and those where it is roughest, since an error can be confined to a few cells.
+//! The grids do not nest, so the finer solution is read at some of the coarser grid's points: points throughout the domain,
+//! points beside the boundary, and those where it is roughest, since an error can be confined to a few cells.
 
 use super::trial::Trial;
 use crate::error::{Error, Result};
@@ -9,40 +9,38 @@ use crate::filter;
 use crate::sampling::largest;
 use rayon::prelude::*;
 
-/// About the most points of each kind: throughout, on the boundary, and rough.
-const MOST: [usize; 3] = [6000, 1200, 200];
+/// About the most points of each kind: throughout, beside the boundary, and rough. Three dimensions take a third, since
+/// a value between grid points costs sixteen times as much there.
+const MOST: [usize; 3] = [6000, 3000, 300];
 
-/// For each field, the size of the difference and where it is, at points of the `coarse` grid.
+/// The places, in the list of the domain's points, at which to compare a field with these `values`.
+fn chosen<const D: usize>(trial: &Trial<D>, values: &[f64]) -> Vec<usize> {
+    let (points, most) = (trial.case.points(), MOST.map(|most| if D == 3 { most / 3 } else { most }));
+    let all = 0..points.indices.len();
+    if all.len() <= most[0] + most[1] {
+        return all.collect();
+    }
+    let roughness = points.gather(&filter::roughness(trial.case.domain.grid(), &points.masked(values), 4));
+    let (beside, mut rough): (Vec<usize>, Vec<usize>) = all.clone().partition(|&point| roughness[point].is_nan());
+    if rough.len() > most[2] {
+        rough.select_nth_unstable_by(most[2], |&a, &b| roughness[b].total_cmp(&roughness[a]));
+        rough.truncate(most[2]);
+    }
+    let beside = beside.iter().step_by((beside.len() / most[1]) | 1);
+    all.clone().step_by((all.len() / most[0]) | 1).chain(beside.chain(&rough).copied()).collect()
+}
+
+/// For each field, the size of the difference and where it is.
 pub fn differences<const D: usize>(coarse: &Trial<D>, fine: &Trial<D>) -> Result<Vec<(f64, [f64; D])>> {
-    let (domain, points) = (&coarse.case.domain, coarse.case.points());
-    // A value between grid points costs sixteen times as much in three dimensions.
-    let stride = |count: usize, kind: usize| (count / (MOST[kind] / if D == 3 { 3 } else { 1 })) | 1;
-    let mut found = Vec::new();
+    let (points, mut found) = (coarse.case.points(), Vec::new());
     for (ours, theirs) in coarse.outcome.solutions.iter().zip(&fine.outcome.solutions) {
-        let count = points.indices.len();
-        let mut chosen: Vec<usize> = (0..count).step_by(stride(count, 0)).collect();
-        if chosen.len() < count {
-            let roughness = points.gather(&filter::roughness(domain.grid(), &points.masked(ours.values()), 4));
-            let mut rough: Vec<usize> = (0..count).filter(|&point| roughness[point] > 0.0).collect();
-            if rough.len() > MOST[2] {
-                rough.select_nth_unstable_by(MOST[2], |&a, &b| roughness[b].total_cmp(&roughness[a]));
-            }
-            chosen.extend(rough.iter().take(MOST[2]));
-        }
-        let mut samples: Vec<_> =
-            chosen.iter().map(|&point| (points.position(point), Some(ours.values()[points.indices[point]]))).collect();
-        // Half a cell within, where the nearest grid points are.
-        let depth = if D == 1 { 0.0 } else { 0.5 * domain.spacing() };
-        let nodes = domain.nodes().iter().step_by(stride(domain.nodes().len(), 1));
-        let within = nodes.map(|node| std::array::from_fn(|axis| node.position[axis] - depth * node.normal[axis]));
-        let within: Vec<[f64; D]> = within.collect();
-        samples.par_extend(within.into_par_iter().filter(|&at| domain.check_contains(at).is_ok()).map(|at| (at, None)));
-        let apart = |&(at, known): &([f64; D], Option<f64>)| {
-            Ok(known.map_or_else(|| ours.value_near(at), Ok)? - theirs.value_near(at)?)
+        let chosen = chosen(coarse, ours.values());
+        let apart = |&point: &usize| {
+            theirs.value_near(points.position(point)).map(|value| value - ours.values()[points.indices[point]])
         };
-        let apart: std::result::Result<Vec<f64>, ibse::core::Error> = samples.par_iter().map(apart).collect();
+        let apart: std::result::Result<Vec<f64>, _> = chosen.par_iter().map(apart).collect();
         let (size, at) = largest(apart.map_err(Error::other)?);
-        found.push((size.min(f64::MAX), samples[at].0));
+        found.push((size.min(f64::MAX), points.position(chosen[at])));
     }
     Ok(found)
 }

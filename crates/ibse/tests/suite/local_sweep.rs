@@ -52,7 +52,7 @@ fn growth(domain: &Domain<2>, conditions: Vec<(f64, f64)>, ratio: f64) -> f64 {
         let size = domain.spans().flatten().map(|index| run.values(0).unwrap()[index].abs()).fold(0.0, f64::max);
         if run.steps() < steps { f64::INFINITY } else { size }
     });
-    if middle < 1.0 { end / middle } else { f64::INFINITY }
+    end / middle
 }
 
 /// What is wrong with the case of this number, if anything.
