@@ -57,6 +57,9 @@ struct Row {
 /// If there are not two different grids, and as for [`solve`](crate::solve()).
 pub fn converge(problem: &Problem, sizes: &[usize], options: &Options) -> Result<Study> {
     options.validate(problem)?;
+    // The error of chosen time steps must not hide that of the grids.
+    let options = &mut options.clone();
+    options.default_in_time = 1e-8;
     let warnings = options.warnings(problem);
     let study = with_region!(&geometry::build(problem)?, region => study(problem, region, sizes, options, warnings))?;
     options.out.iter().try_for_each(|out| study.write(out))?;
@@ -86,7 +89,7 @@ fn study<const D: usize>(
     match &problem.time {
         Some(time) => {
             let steps = |case| transient::Plan::new(case, time, options, false).map(|plan| plan.steps());
-            if steps(finest)? == steps(coarsest)? {
+            if steps(finest)? == steps(coarsest)? && time.has_step() {
                 let message = "the time step is the same on every grid, so the error in time does not fall and \
                                differences do not show it: write `step` in terms of h to refine both";
                 warnings.add("fixed step", message.to_owned(), Some(&time.place));

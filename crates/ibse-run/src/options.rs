@@ -41,6 +41,8 @@ pub struct Options {
     pub(crate) cache: Option<PathBuf>,
     pub(crate) out: Option<PathBuf>,
     pub(crate) resume: bool,
+    /// The tolerance of chosen time steps if none is asked for.
+    pub(crate) default_in_time: f64,
     extension: Option<Extension>,
     tolerance: Option<f64>,
     on_progress: Arc<dyn Fn(Stage, f64) + Send + Sync>,
@@ -56,6 +58,7 @@ impl Default for Options {
             cache: None,
             out: None,
             resume: false,
+            default_in_time: 1e-4,
             extension: None,
             tolerance: None,
             on_progress: Arc::new(|_, _| ()),

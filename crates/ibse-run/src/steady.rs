@@ -80,7 +80,18 @@ pub fn run<const D: usize>(
     }
     solutions.sort_by_key(|&(index, _)| index);
     let solutions = solutions.into_iter().map(|(_, solution)| solution).collect();
-    Ok(Outcome { solutions, peaks: vec![0.0; fields.len()], steps: None, setups, seconds })
+    let (peaks, time_errors, time_error_fields) =
+        (vec![0.0; fields.len()], vec![0.0; fields.len()], vec![None; fields.len()]);
+    Ok(Outcome {
+        solutions,
+        peaks,
+        steps: None,
+        setups,
+        seconds,
+        time_errors,
+        time_error_fields,
+        estimate_seconds: 0.0,
+    })
 }
 
 fn solve<const D: usize>(case: &Case<D>, solver: &Solver<D>, field: &Field) -> Result<Solution<D>> {

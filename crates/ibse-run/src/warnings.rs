@@ -109,6 +109,7 @@ impl Warnings {
             time::Warning::Unstable { field, .. } => ("unstable", field),
             time::Warning::TooEarly { field, .. } => ("too early", field),
             time::Warning::LongStep { field, .. } => ("long step", field),
+            time::Warning::Inflow { field, .. } => ("inflow", field),
             time::Warning::Restarted { .. } => return self.add(RESTARTED, warning.to_string(), None),
             _ => return self.add(warning.to_string(), warning.to_string(), None),
         };

@@ -1,20 +1,19 @@
-//! Describing a run, and setting it up afresh or from a checkpoint.
+//! Describing a run.
 
-use crate::checkpoint::{self, Checkpoint};
-use crate::equations::{Arrays, Equations, WEIGHT};
-use crate::error::{Error, Warning};
+use crate::control::Landmarks;
+use crate::error::Error;
 use crate::field::Field;
-use crate::health::Health;
-use crate::stepper::{Clock, History, Stepper};
-use ibse_core::{Domain, Estimate, Method, Setup, Solver, SolverBuilder, memory};
+use crate::ladder::spares;
+use ibse_core::{Domain, Estimate, Method, Setup};
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-/// The solves of the self-start, with explicit terms.
-const START_SOLVES: usize = 35;
 /// The grid arrays that a field needs at the peak, which is during the self-start.
 const ARRAYS: usize = 26;
+/// Those that it needs beyond them to choose the steps or to estimate its error, and for the latter alone.
+const MORE_ARRAYS: [usize; 2] = [8, 16];
 
 /// Where the three states before the first come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,14 +37,14 @@ pub struct StepperBuilder<const D: usize> {
     pub(crate) method: Method,
     pub(crate) start: Start,
     pub(crate) identity: Vec<u8>,
-    setup: Setup,
-    steps: Option<usize>,
-    cache: Option<PathBuf>,
-    progress: Arc<dyn Fn(f64) + Send + Sync>,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) landmarks: Landmarks,
+    pub(crate) estimates_error: bool,
+    pub(crate) setup: Setup,
+    pub(crate) steps: Option<usize>,
+    pub(crate) cache: Option<PathBuf>,
+    pub(crate) progress: Arc<dyn Fn(f64) + Send + Sync>,
 }
-
-/// The distinct solvers that a run needs, each with the first field that uses it, and the one of each field.
-type Plan<const D: usize> = (Vec<(usize, SolverBuilder<D>)>, Vec<Option<usize>>);
 
 impl<const D: usize> StepperBuilder<D> {
     pub(crate) fn new(domain: &Domain<D>) -> Self {
@@ -55,6 +54,9 @@ impl<const D: usize> StepperBuilder<D> {
             method: Method::default(),
             start: Start::Auto,
             identity: Vec::new(),
+            tolerance: None,
+            landmarks: Landmarks::default(),
+            estimates_error: false,
             setup: Setup::Auto,
             steps: None,
             cache: None,
@@ -76,6 +78,48 @@ impl<const D: usize> StepperBuilder<D> {
     /// Sets how the run starts.
     pub fn start(self, start: Start) -> Self {
         Self { start, ..self }
+    }
+
+    /// Lets the run choose its steps, so that each adds an error of at most this share of each field's range.
+    ///
+    /// The `dt` that it is built with is then the longest step, and the others are that halved again and again. The run
+    /// always starts itself. The errors of the steps add up or fade, and [`estimate_error`](Self::estimate_error) tells which.
+    ///
+    /// ```
+    /// # use ibse_core::{Condition, Domain};
+    /// # use ibse_time::{Field, Stepper};
+    /// // A heater warms an insulated rod by 10 in a millisecond.
+    /// let domain = Domain::local([ibse_geom::Shape::interval(0.0, 1.0)?], 64)?;
+    /// let heater = |_, t| if (0.103..0.104).contains(&t) { 1e4 } else { 0.0 };
+    /// let u = Field::new("u").initial(|_| 20.0).source(heater).condition(Condition::neumann());
+    ///
+    /// let mut run = Stepper::builder(&domain).field(u).tolerance(1e-6).jumps([0.103, 0.104]).build(1.0)?;
+    /// run.advance_to(1.0)?;
+    /// assert!(run.solution(0)?.max_error(|_| 30.0) < 1e-8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Adds times at which the data jumps or has a kink. Chosen steps land on each and start afresh, and read the data
+    /// just short of it on either side. It needs a [`tolerance`](Self::tolerance).
+    pub fn jumps(mut self, times: impl IntoIterator<Item = f64>) -> Self {
+        self.landmarks.jumps.extend(times);
+        self.landmarks.jumps.sort_by(f64::total_cmp);
+        self
+    }
+
+    /// Keeps chosen steps no longer than `longest` during a span of time, so that they cannot pass over a short pulse.
+    /// It needs a [`tolerance`](Self::tolerance).
+    pub fn limit_step(mut self, during: Range<f64>, longest: f64) -> Self {
+        self.landmarks.limits.push((during, longest));
+        self
+    }
+
+    /// Makes the run estimate the [`error`](crate::Stepper::error) that its steps have left, for a second solve in each.
+    pub fn estimate_error(self) -> Self {
+        Self { estimates_error: true, ..self }
     }
 
     /// Sets the kind of set-up.
@@ -112,180 +156,28 @@ impl<const D: usize> StepperBuilder<D> {
     /// If a field or option is not valid, or the run cannot fit in memory.
     #[inline(never)]
     pub fn estimate(&self, dt: f64) -> Result<Vec<Estimate>, Error> {
-        self.estimate_plan(&self.plan(dt, None)?)
+        self.check(dt, None)
+    }
+
+    /// The memory of a run whose set-ups have these estimates, at the peak.
+    #[doc(hidden)]
+    pub fn bytes(&self, estimates: &[Estimate]) -> u64 {
+        let bytes: u64 = estimates.iter().map(|estimate| estimate.bytes).sum();
+        self.field_bytes() + bytes * if self.tolerance.is_some() { 2 + spares(bytes) } else { 1 }
     }
 
     /// The memory that the fields take at the peak, beyond that of the set-ups.
     pub fn field_bytes(&self) -> u64 {
-        let arrays: usize = self.fields.iter().map(|field| ARRAYS + if field.gradient { D + 2 } else { 0 }).sum();
+        let uses = [self.is_deep(), self.estimates_error];
+        let more: usize = MORE_ARRAYS.iter().zip(uses).map(|(count, used)| count * usize::from(used)).sum();
+        let arrays: usize =
+            self.fields.iter().map(|field| ARRAYS + more + if field.gradient { D + 2 } else { 0 }).sum();
         8 * arrays as u64 * self.domain.grid().len() as u64
     }
 
-    /// Does the set-up and the start, for steps of `dt` from t = 0.
-    ///
-    /// # Errors
-    /// If a field or option is not valid, the run cannot fit in memory, or it blows up within its start.
-    #[inline(never)]
-    pub fn build(&self, dt: f64) -> Result<Stepper<D>, Error> {
-        self.start_from(Clock { dt, steps: 0, origin: (0, 0.0), ahead: 0 }, None, self.start)
-    }
-
-    /// Reads a checkpoint that [`Stepper::save`] wrote for this same run.
-    ///
-    /// # Errors
-    /// If the run is not valid, or the file is unreadable, damaged or made for another problem.
-    pub fn checkpoint(&self, path: impl AsRef<Path>) -> Result<Checkpoint, Error> {
-        self.check_fields()?;
-        memory::check(&self.domain.grid().shape(), self.field_bytes() as f64, None)?;
-        checkpoint::read(self, path.as_ref())
-    }
-
-    /// Goes on from a checkpoint with steps of `dt`.
-    ///
-    /// With the checkpoint's own [step](Checkpoint::time_step), the run matches an unbroken
-    /// one bit for bit. With another step it starts itself afresh from the checkpoint's state, and warns.
-    ///
-    /// # Errors
-    /// As for [`build`](Self::build), and if the checkpoint was read for another problem.
-    #[inline(never)]
-    pub fn resume(&self, checkpoint: Checkpoint, dt: f64) -> Result<Stepper<D>, Error> {
-        self.check_fields()?;
-        if checkpoint.fingerprint != checkpoint::fingerprint(self)? {
-            return Err(Error::Incomplete(
-                "the checkpoint was read for another problem: read it with this builder".to_owned(),
-            ));
-        }
-        let Checkpoint { clock, mut history, setups, .. } = checkpoint;
-        if dt == clock.dt {
-            let (equations, _, health) = self.set_up(dt, Some(&setups))?;
-            // Another processor or release may have fitted a patch otherwise. The run then starts again from the values.
-            if history.states[0].iter().enumerate().all(|(field, state)| state.len() == equations.len(field)) {
-                return Ok(Stepper::new(equations, clock, history, health, checkpoint.fingerprint));
-            }
-            history.states[clock.ahead].iter_mut().for_each(|state| state.truncate(self.domain.grid().len()));
-        }
-        let state = std::mem::take(&mut history.states[clock.ahead]);
-        drop(history);
-        let mut stepper = self.start_from(
-            Clock { dt, origin: (clock.steps, clock.time(0.0)), ahead: 0, ..clock },
-            Some(state),
-            Start::Auto,
-        )?;
-        stepper.health.notices.push(Warning::Restarted { from: clock.dt, to: dt });
-        Ok(stepper)
-    }
-
-    fn start_from(&self, clock: Clock, state: Option<Arrays>, start: Start) -> Result<Stepper<D>, Error> {
-        let (equations, initial, health) = self.set_up(clock.dt, None)?;
-        let mut state = state.unwrap_or(initial);
-        state.iter_mut().enumerate().for_each(|(field, state)| state.resize(equations.len(field), 0.0));
-        let history = History { states: [state, Vec::new(), Vec::new(), Vec::new()], reactions: Default::default() };
-        let mut stepper = Stepper::new(equations, clock, history, health, checkpoint::fingerprint(self)?);
-        stepper.start(start)?;
-        Ok(stepper)
-    }
-
-    /// The equations with their solvers, the initial state, and the run's watch.
-    fn set_up(&self, dt: f64, setups: Option<&[Setup]>) -> Result<(Equations<D>, Arrays, Health), Error> {
-        let plan = self.plan(dt, setups)?;
-        self.estimate_plan(&plan)?;
-        let (builders, solver_of) = plan;
-        let mut equations = Equations::new(&self.domain, &self.fields, WEIGHT * dt, self.method.k() == 0, solver_of);
-        let sample = |(index, field): (usize, &Field<D>)| {
-            equations.sample(index, "initial state", 0.0, |point| field.initial_at(point))
-        };
-        let mut initial: Arrays = self.fields.iter().enumerate().map(sample).collect::<Result<_, _>>()?;
-        let count = builders.len() as f64;
-        for (done, (field, builder)) in builders.into_iter().enumerate() {
-            let progress = self.progress.clone();
-            let solver = builder
-                .progress(move |share| progress((done as f64 + share) / count))
-                .build()
-                .map_err(self.blame(field))?;
-            let workspace = solver.workspace();
-            equations.solvers.push((solver, workspace));
-        }
-        initial.iter_mut().enumerate().for_each(|(field, state)| state.resize(equations.len(field), 0.0));
-        let health = Health::new(&equations, self.method, &initial)?;
-        Ok((equations, initial, health))
-    }
-
-    fn estimate_plan(&self, (builders, _): &Plan<D>) -> Result<Vec<Estimate>, Error> {
-        let estimates = builders.iter().map(|(field, builder)| builder.estimate().map_err(self.blame(*field)));
-        let estimates = estimates.collect::<Result<Vec<_>, _>>()?;
-        let bytes = estimates.iter().map(|estimate| estimate.bytes).sum::<u64>() + self.field_bytes();
-        memory::check(&self.domain.grid().shape(), bytes as f64, None)?;
-        Ok(estimates)
-    }
-
-    fn plan(&self, dt: f64, setups: Option<&[Setup]>) -> Result<Plan<D>, Error> {
-        self.check_fields()?;
-        if !(dt > 0.0 && dt.is_normal()) {
-            return Err(Error::Parameter {
-                name: "the time step".to_owned(),
-                value: dt,
-                expected: "positive and finite",
-            });
-        }
-        let (mut builders, mut fingerprints, mut solver_of) = (Vec::new(), Vec::new(), vec![None; self.fields.len()]);
-        for (field, place) in solver_of.iter_mut().enumerate() {
-            let Some(builder) = self.solver(field, WEIGHT * dt) else { continue };
-            let fingerprint = builder.fingerprint().map_err(self.blame(field))?;
-            *place = fingerprints.iter().position(|known| *known == fingerprint).or(Some(builders.len()));
-            if *place == Some(builders.len()) {
-                fingerprints.push(fingerprint);
-                builders.push((field, builder.setup(setups.map_or(self.setup, |setups| setups[field]))));
-            }
-        }
-        let solves = self.steps.map_or(usize::MAX, |steps| steps.saturating_add(START_SOLVES));
-        let users = |place: usize| solver_of.iter().filter(|&&solver| solver == Some(place)).count();
-        let counted = |(place, (field, builder)): (usize, (usize, SolverBuilder<D>))| {
-            (field, builder.solves(solves.saturating_mul(users(place))))
-        };
-        Ok((builders.into_iter().enumerate().map(counted).collect(), solver_of))
-    }
-
-    /// The solver of a backward-Euler step of `tau`, for a field that diffuses.
-    pub(crate) fn solver(&self, field: usize, tau: f64) -> Option<SolverBuilder<D>> {
-        let field = Some(&self.fields[field]).filter(|field| field.diffusion > 0.0)?;
-        let builder = Solver::builder(&self.domain)
-            .in_time()
-            .method(self.method)
-            .conditions(field.conditions.clone())
-            .diffusion(tau * field.diffusion)
-            .decay(1.0 + tau * field.decay);
-        Some(match &self.cache {
-            Some(folder) => builder.cache(folder),
-            None => builder,
-        })
-    }
-
-    pub(crate) fn blame(&self, field: usize) -> impl Fn(ibse_core::Error) -> Error {
-        move |source| Error::Field { field: self.fields[field].name.clone(), source }
-    }
-
-    fn check_fields(&self) -> Result<(), Error> {
-        if self.fields.is_empty() {
-            return Err(Error::Incomplete("the run has no field: add one with `field`".to_owned()));
-        }
-        for field in &self.fields {
-            let name = &field.name;
-            for (what, value) in [("diffusion", field.diffusion), ("decay", field.decay)] {
-                if !(value >= 0.0 && value.is_finite()) {
-                    return Err(Error::Parameter {
-                        name: format!("the {what} of `{name}`"),
-                        value,
-                        expected: "zero or positive, and finite",
-                    });
-                }
-            }
-            if self.start == Start::Exact && field.history.is_none() {
-                return Err(Error::Incomplete(format!(
-                    "the exact start needs the history of `{name}`: give it, or use the default start"
-                )));
-            }
-        }
-        Ok(())
+    /// Whether the run needs the defects of its steps.
+    pub(crate) fn is_deep(&self) -> bool {
+        self.tolerance.is_some() || self.estimates_error
     }
 }
 

@@ -1,24 +1,30 @@
 //! A run's whole state in a file. `docs/formats.md` describes the bytes.
 
 use crate::builder::{Start, StepperBuilder};
+use crate::companion::Companion;
+use crate::control::{Control, Gauge, LOWEST};
 use crate::equations::Arrays;
 use crate::error::Error;
 use crate::field::Term;
+use crate::history::{Clock, DEEP, History};
 use crate::points::{Points, State};
-use crate::stepper::{Clock, History, Stepper};
+use crate::stepper::Stepper;
+use ibse_core::Setup;
 use ibse_core::storage::{Fingerprint, Reader, Writer};
-use ibse_core::{Domain, Setup};
 use std::array::from_fn;
 use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-const GLOBAL: &[u8; 8] = b"IBSECHKP";
+/// The local extension's states are longer than the grid, and a deep history has more of them, so there are four formats.
+fn magic(local: bool, deep: bool) -> &'static [u8; 8] {
+    [[b"IBSECHKP", b"IBSECHKL"], [b"IBSESTEP", b"IBSESTEL"]][usize::from(deep)][usize::from(local)]
+}
 
-/// The local extension's states are longer than the grid, so its checkpoints are a format of their own.
-fn magic<const D: usize>(domain: &Domain<D>) -> &'static [u8; 8] {
-    if domain.local_order().is_some() { b"IBSECHKL" } else { GLOBAL }
+fn magic_of(path: &Path) -> [u8; 8] {
+    let mut magic = [0; 8];
+    File::open(path).and_then(|mut file| file.read_exact(&mut magic)).map_or([0; 8], |()| magic)
 }
 
 /// A verified checkpoint, ready for [`StepperBuilder::resume`].
@@ -29,13 +35,14 @@ pub struct Checkpoint {
     /// The kind of set-up that each field used.
     pub(crate) setups: Vec<Setup>,
     pub(crate) fingerprint: [u8; 32],
+    pub(crate) companion: Option<Companion>,
+    pub(crate) control: Option<Control>,
 }
 
 impl Checkpoint {
     /// Whether the file at `path` begins as a checkpoint of the global extension does.
     pub fn is_global(path: impl AsRef<Path>) -> bool {
-        let mut magic = [0; 8];
-        File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == *GLOBAL
+        [magic(false, false), magic(false, true)].contains(&&magic_of(path.as_ref()))
     }
 
     /// The time it was written at.
@@ -107,26 +114,66 @@ pub(crate) fn fingerprint<const D: usize>(run: &StepperBuilder<D>) -> Result<[u8
 
 pub(crate) fn read<const D: usize>(run: &StepperBuilder<D>, path: &Path) -> Result<Checkpoint, Error> {
     let (fingerprint, len) = (fingerprint(run)?, run.domain.grid().len());
-    let mut reader = Reader::open(path, magic(&run.domain), fingerprint)?;
+    let (local, deep) = (run.domain.local_order().is_some(), magic_of(path)[..7] == magic(false, true)[..7]);
+    let mut reader = Reader::open(path, magic(local, deep), fingerprint)?;
     let steps = reader.indices(1, usize::MAX)?[0];
     let (origin, ahead, times) = (reader.indices(1, steps + 1)?[0], reader.indices(1, 4)?[0], reader.reals::<f64>(2)?);
     let clock = Clock { dt: times[0], steps, origin: (origin, times[1]), ahead };
     let setups =
         reader.indices(run.fields.len(), 2)?.into_iter().map(|kind| [Setup::Direct, Setup::Iterative][kind]).collect();
-    let mut history = History { states: Default::default(), reactions: Default::default() };
+    let mut history = History::of(Vec::new());
+    (history.known, history.times) = (4, from_fn(|back| clock.time(ahead as f64 - back as f64)));
+    let (mut companion, mut control) = (None, None);
+    if deep {
+        history.known = reader.indices(1, DEEP[0])?[0];
+        history.times[..DEEP[0] - 1].copy_from_slice(&reader.reals(DEEP[0] - 1)?);
+        let [estimated, lost, chosen] = flags(&mut reader)?;
+        companion = estimated.then(|| Companion { errors: vec![vec![]; 6], reactions: vec![vec![]; 5], lost });
+        control = chosen.then(|| read_control(&mut reader, run.fields.len())).transpose()?;
+    }
+    history.states = vec![Vec::new(); if deep { DEEP[0] - 1 } else { 4 }];
+    history.reactions = vec![Vec::new(); 4];
     for field in &run.fields {
         let reaction_len = if field.reaction.is_some() { len } else { 0 };
-        let beyond = if run.domain.local_order().is_some() { reader.indices(1, 1 << 40)?[0] } else { 0 };
-        for state in &mut history.states {
-            state.push(reader.reals(len + beyond)?);
-        }
+        let state_len = len + if local { reader.indices(1, 1 << 40)?[0] } else { 0 };
+        let mut fill = |slots: &mut [Arrays], len: usize| {
+            slots.iter_mut().try_for_each(|slot| reader.reals(len).map(|values| slot.push(values)))
+        };
+        fill(&mut history.states, state_len)?;
         history.reactions[0].push(vec![0.0; reaction_len]);
-        for reactions in &mut history.reactions[1..] {
-            reactions.push(reader.reals(reaction_len)?);
+        fill(&mut history.reactions[1..], reaction_len)?;
+        if let Some(Companion { errors, reactions, .. }) = &mut companion {
+            fill(&mut errors[..5], state_len)?;
+            fill(&mut reactions[..4], reaction_len)?;
+            errors[5].push(vec![0.0; state_len]);
+            reactions[4].push(vec![0.0; reaction_len]);
         }
     }
     reader.finish()?;
-    Ok(Checkpoint { clock, history, setups, fingerprint })
+    Ok(Checkpoint { clock, history, setups, fingerprint, companion, control })
+}
+
+fn flags(reader: &mut Reader) -> Result<[bool; 3], Error> {
+    let flags = reader.indices(3, 2)?;
+    Ok(from_fn(|flag| flags[flag] == 1))
+}
+
+fn read_control(reader: &mut Reader, fields: usize) -> Result<Control, Error> {
+    let (rungs, counts) = (reader.indices(2, 2 * LOWEST)?, reader.indices(2, usize::MAX)?);
+    let ([climbed, short, fresh], numbers) = (flags(reader)?, reader.reals::<f64>(1 + 4 * fields)?);
+    let gauge = |&[low, high, expected, noise]: &[f64; 4]| Gauge { extremes: [low, high], expected, noise };
+    // The tolerance is the builder's to give.
+    let control = Control::new(numbers[0], 0.0, numbers[1..].as_chunks().0.iter().map(gauge).collect());
+    let [rung, start_rung, calm, patience] = [rungs[0], rungs[1], counts[0], counts[1]];
+    Ok(Control { rung, start_rung, calm, patience, climbed, short, fresh, ..control })
+}
+
+fn write_control(writer: &mut Writer, control: &Control) -> Result<(), ibse_core::Error> {
+    writer.indices(&[control.rung, control.start_rung, control.calm, control.patience])?;
+    writer.indices(&[control.climbed, control.short, control.fresh].map(usize::from))?;
+    writer.reals(&[control.longest])?;
+    let numbers = |gauge: &Gauge| [gauge.extremes[0], gauge.extremes[1], gauge.expected, gauge.noise];
+    control.gauges.iter().try_for_each(|gauge| writer.reals(&numbers(gauge)))
 }
 
 impl<const D: usize> Stepper<D> {
@@ -138,21 +185,32 @@ impl<const D: usize> Stepper<D> {
         if self.stopped {
             return Err(Error::Stopped);
         }
-        let (clock, equations) = (&self.clock, &self.equations);
-        let mut writer = Writer::create(path.as_ref(), magic(&equations.domain), self.fingerprint)?;
+        let Self { clock, equations, history, companion, chooser, .. } = self;
+        let (local, deep) = (equations.domain.local_order().is_some(), history.is_deep());
+        let mut writer = Writer::create(path.as_ref(), magic(local, deep), self.fingerprint)?;
         writer.indices(&[clock.steps, clock.origin.0, clock.ahead])?;
         writer.reals(&[clock.dt, clock.origin.1])?;
-        let iterative = |solver: &Option<usize>| {
-            solver.is_some_and(|solver| equations.solvers[solver].0.setup() == Setup::Iterative)
-        };
-        writer.indices(&equations.solver_of.iter().map(iterative).map(usize::from).collect::<Vec<_>>())?;
+        let iterative = |field| equations.solver(field).is_some_and(|solver| solver.setup() == Setup::Iterative);
+        writer.indices(&(0..equations.fields.len()).map(iterative).map(usize::from).collect::<Vec<_>>())?;
+        if deep {
+            writer.indices(&[history.known])?;
+            let time = |slot: usize| if slot < history.known { history.times[slot] } else { 0.0 };
+            writer.reals(&from_fn::<f64, { DEEP[0] - 1 }, _>(time))?;
+            let lost = companion.as_ref().is_some_and(|companion| companion.lost);
+            writer.indices(&[companion.is_some(), lost, chooser.is_some()].map(usize::from))?;
+            chooser.iter().try_for_each(|chooser| write_control(&mut writer, &chooser.control))?;
+        }
         for field in 0..equations.fields.len() {
-            if equations.domain.local_order().is_some() {
+            if local {
                 writer.indices(&[equations.len(field) - equations.domain.grid().len()])?;
             }
-            for arrays in self.history.states.iter().chain(&self.history.reactions[1..]) {
-                writer.reals(&arrays[field])?;
+            // What a slot that is not in use holds depends on whether the run was resumed.
+            let (known, zeros) = (history.known, vec![0.0; equations.len(field)]);
+            for (slot, state) in history.states.iter().enumerate().take(DEEP[0] - 1) {
+                writer.reals(if slot < known { &state[field] } else { &zeros })?;
             }
+            let accompanying = companion.iter().flat_map(|it| it.errors[..5].iter().chain(&it.reactions[..4]));
+            history.reactions[1..4].iter().chain(accompanying).try_for_each(|arrays| writer.reals(&arrays[field]))?;
         }
         Ok(writer.finish()?)
     }

@@ -63,6 +63,21 @@ pub enum Warning {
     )]
     #[non_exhaustive]
     LongStep { field: String, time: f64, roughness: f64 },
+    /// A field with no diffusion, and so no condition, is carried in through the boundary.
+    #[error(
+        "`{field}` is carried in through the boundary near {position:.4?} at t = {time:.4e}, but without diffusion it has \
+         no condition to say what enters, so what is already at the boundary is taken to: to state it, give the field a \
+         small diffusion and a Dirichlet condition"
+    )]
+    #[non_exhaustive]
+    Inflow { field: String, position: Vec<f64>, time: f64 },
+    /// A run that estimates its error was resumed from a checkpoint that did not.
+    #[error(
+        "the checkpoint holds no estimate of the error in time, so the estimate covers only the steps after t = {time}: \
+         run from the start to cover them all"
+    )]
+    #[non_exhaustive]
+    PartlyEstimated { time: f64 },
     /// A resumed run has another time step than its checkpoint.
     #[error(
         "the time step changed from {from:e} to {to:e}, so the run restarted from the checkpoint's state: it matches an \

@@ -22,6 +22,7 @@ pub struct Field<const D: usize> {
     pub(crate) source: Option<Term<D>>,
     pub(crate) reaction: Option<Term<D>>,
     pub(crate) gradient: bool,
+    pub(crate) expected_range: f64,
 }
 
 impl<const D: usize> Field<D> {
@@ -38,6 +39,7 @@ impl<const D: usize> Field<D> {
             source: None,
             reaction: None,
             gradient: false,
+            expected_range: 0.0,
         }
     }
 
@@ -109,6 +111,17 @@ impl<const D: usize> Field<D> {
     /// Makes this field's gradient available to the explicit terms, at about the cost of two FFTs an axis and a step.
     pub fn with_gradient(self) -> Self {
         Self { gradient: true, ..self }
+    }
+
+    /// Says roughly what range the field will reach, so that chosen steps are not spent on its first faint stirrings.
+    #[doc(hidden)]
+    pub fn expected_range(self, expected_range: f64) -> Self {
+        Self { expected_range, ..self }
+    }
+
+    /// Whether its explicit term may carry it, with no condition to say what enters.
+    pub(crate) fn may_be_carried(&self) -> bool {
+        self.diffusion == 0.0 && self.gradient && self.reaction.is_some()
     }
 
     pub(crate) fn initial_at(&self, point: [f64; D]) -> f64 {

@@ -4,8 +4,10 @@
 //! u_t = diffusion·Δu − decay·u + source(x, t) + reaction(x, t, fields, gradients),      a·u + b·∂ₙu = g(x, t).
 //! ```
 //!
-//! Diffusion, decay and source are implicit (BDF4) and the reaction is explicit (IMEX-BDF4). One set-up serves the whole
-//! run, the start included, and a step allocates nothing.
+//! Diffusion, decay and source are implicit (BDF4) and the reaction is explicit (IMEX-BDF4). With equal steps one
+//! set-up serves the whole run, the start included, and a step allocates nothing. With a
+//! [`tolerance`](StepperBuilder::tolerance) the run chooses its steps. Either kind can
+//! [estimate its error](StepperBuilder::estimate_error).
 //!
 //! ```
 //! use ibse_core::{Condition, Domain};
@@ -28,12 +30,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod advance;
 mod builder;
 mod checkpoint;
+mod choose;
+mod companion;
+mod control;
 mod equations;
 mod error;
 mod field;
 mod health;
+mod history;
+mod inflow;
+mod ladder;
+mod launch;
+mod plan;
 mod points;
 mod start;
 mod stepper;

@@ -111,6 +111,8 @@ pub(crate) struct Points<const D: usize> {
     task: usize,
     /// A few hundred of the points, spread through the domain.
     pub samples: Vec<usize>,
+    /// How many points there are.
+    pub count: usize,
 }
 
 impl<const D: usize> Points<D> {
@@ -124,7 +126,13 @@ impl<const D: usize> Points<D> {
         }
         let samples = domain.spans().flatten().step_by((first / 256) | 1).collect();
         let line = domain.grid().shape()[D - 1];
-        Self { spans, spacing: domain.grid().spacing()[D - 1], task: TASK.next_multiple_of(line), samples }
+        Self {
+            spans,
+            spacing: domain.grid().spacing()[D - 1],
+            task: TASK.next_multiple_of(line),
+            samples,
+            count: first,
+        }
     }
 
     /// Calls `fill` with every batch and its part of `field`, in parallel.

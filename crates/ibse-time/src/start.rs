@@ -110,12 +110,15 @@ impl<const D: usize> March<'_, D> {
     }
 }
 
-/// The states one, two and three steps after `initial`, which is that of `time`.
+/// The states these numbers of `steps` after `initial`, which is that of `time`. If asked to `refine`, it also gives
+/// them after one more correction, unless that fails.
 pub fn first_steps<const D: usize>(
     equations: &mut Equations<D>,
     initial: &Arrays,
     time: f64,
-) -> Result<Vec<Arrays>, Failure> {
+    steps: &[f64],
+    refine: bool,
+) -> Result<[Vec<Arrays>; 2], Failure> {
     let (sources, slopes) = (from_fn(|_| equations.zeros()), from_fn(|_| equations.zeros()));
     let mut march = March { equations, initial, time, sources, slopes };
     let mut reactions = march.equations.zero_reactions();
@@ -129,5 +132,8 @@ pub fn first_steps<const D: usize>(
         march.run(Some(&reactions), &[])?;
         march.corrected_sources()?;
     }
-    march.run(Some(&reactions), &[1.0, 2.0, 3.0].map(|step| step / WEIGHT))
+    let outputs: Vec<f64> = steps.iter().map(|step| step / WEIGHT).collect();
+    let states = march.run(Some(&reactions), &outputs)?;
+    let refined = refine.then(|| march.corrected_sources().and_then(|()| march.run(Some(&reactions), &outputs)));
+    Ok([states, refined.and_then(Result::ok).unwrap_or_default()])
 }

@@ -1,44 +1,15 @@
-//! The IMEX-BDF4 step. With τ = 12Δt/25, and u₀..u₃ the four latest states:
-//!
-//! ```text
-//! (1 + τ·decay − τ·diffusion·Δ)u = (48u₀ − 36u₁ + 16u₂ − 3u₃)/25 + τ·(f(t + Δt) + 4N₀ − 6N₁ + 4N₂ − N₃)
-//! ```
+//! A run in progress, as its caller sees it.
 
-use crate::builder::{Start, StepperBuilder};
+use crate::builder::StepperBuilder;
+use crate::choose::Chooser;
+use crate::companion::Companion;
+use crate::control::is_before;
 use crate::equations::{Arrays, Equations, Failure};
 use crate::error::{Error, Warning};
 use crate::health::Health;
-use crate::points::State;
-use crate::start::{add_scaled, first_steps};
+use crate::history::{Clock, History};
 use ibse_core::{Domain, Solution};
-use ibse_spectral::vectorised;
-use std::array::from_fn;
 use std::fmt;
-
-/// Where a run is.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Clock {
-    pub dt: f64,
-    pub steps: usize,
-    /// The step and the time at which this Δt took effect.
-    pub origin: (usize, f64),
-    /// How many states beyond the present one the start has already computed.
-    pub ahead: usize,
-}
-
-impl Clock {
-    /// The time `later` steps from now.
-    pub fn time(&self, later: f64) -> f64 {
-        self.origin.1 + ((self.steps - self.origin.0) as f64 + later) * self.dt
-    }
-}
-
-/// The four latest states, newest first, and the explicit terms of all but the newest, after a spare slot.
-#[derive(Clone, Debug)]
-pub(crate) struct History {
-    pub states: [Arrays; 4],
-    pub reactions: [Arrays; 4],
-}
 
 /// A run in progress. The caller steps it, and can read the fields between steps.
 pub struct Stepper<const D: usize> {
@@ -48,14 +19,13 @@ pub struct Stepper<const D: usize> {
     pub(crate) health: Health,
     pub(crate) fingerprint: [u8; 32],
     pub(crate) stopped: bool,
-    rhs: Vec<f64>,
-    guess: Vec<f64>,
-}
-
-/// BDF4's sum of past states, in differences so that a constant is exact.
-#[inline(always)]
-fn past([a, b, c, d]: [f64; 4]) -> f64 {
-    a + (0.92 * (a - b) - 0.52 * (b - c) + 0.12 * (c - d))
+    pub(crate) chooser: Option<Box<Chooser<D>>>,
+    pub(crate) companion: Option<Companion>,
+    /// The seconds that steps have spent on set-ups, and on the estimate of the error.
+    pub(crate) seconds: [f64; 2],
+    pub(crate) rhs: Arrays,
+    pub(crate) defects: Arrays,
+    pub(crate) guess: Vec<f64>,
 }
 
 impl<const D: usize> Stepper<D> {
@@ -71,131 +41,134 @@ impl<const D: usize> Stepper<D> {
         health: Health,
         fingerprint: [u8; 32],
     ) -> Self {
-        let longest = (0..equations.fields.len()).map(|field| equations.len(field)).max().unwrap_or(0);
+        let (rhs, defects, guess) = Default::default();
+        let (chooser, companion, stopped, seconds) = (None, None, false, [0.0; 2]);
         Self {
-            rhs: vec![0.0; longest],
-            guess: vec![0.0; longest - equations.domain.grid().len()],
             equations,
             clock,
             history,
             health,
             fingerprint,
-            stopped: false,
+            stopped,
+            chooser,
+            companion,
+            seconds,
+            rhs,
+            defects,
+            guess,
         }
     }
 
-    /// Fills the history, given only its newest state.
-    pub(crate) fn start(&mut self, start: Start) -> Result<(), Error> {
-        self.history.reactions = from_fn(|_| self.equations.zero_reactions());
-        self.fill_history(start).map_err(|failure| self.explain(failure))
+    /// Gives every array the length that the present solvers need.
+    pub(crate) fn fit(&mut self) {
+        let Self { equations, history, companion, rhs, defects, guess, .. } = self;
+        let fields = equations.fields.len();
+        rhs.resize(fields, Vec::new());
+        defects.resize(if history.is_deep() { fields } else { 0 }, Vec::new());
+        let errors = companion.iter_mut().flat_map(|companion| &mut companion.errors);
+        history.states.iter_mut().chain(errors).chain([rhs, defects]).for_each(|state| equations.fit(state));
+        let longest = (0..fields).map(|field| equations.len(field)).max().unwrap_or(0);
+        guess.resize(longest - equations.domain.grid().len(), 0.0);
     }
 
-    fn fill_history(&mut self, start: Start) -> Result<(), Failure> {
-        let Self { equations, clock, history: History { states, reactions }, .. } = self;
-        if start != Start::Auto {
-            for back in 1..4 {
-                let time = clock.time(-(back as f64));
-                let known = |(index, field): (usize, &crate::Field<D>)| match &field.history {
-                    Some(history) if start == Start::Exact => {
-                        equations.sample(index, "history", time, |point| history(&point, time))
-                    }
-                    _ => Ok(states[0][index].clone()),
-                };
-                states[back] = equations.fields.iter().enumerate().map(known).collect::<Result<_, _>>()?;
-                let time = if start == Start::Exact { time } else { clock.time(0.0) };
-                equations.react(&states[back], false, time, &mut reactions[back])?;
-            }
-            return Ok(());
-        }
-        for (step, state) in (1..4).zip(first_steps(equations, &states[0], clock.time(0.0))?) {
-            states.rotate_right(1);
-            states[0] = state;
-            equations.react(&states[0], true, clock.time(f64::from(step)), &mut reactions[3 - step as usize])?;
-        }
-        // The initial state is never differentiated, so its explicit term is extrapolated.
-        let [later @ .., first] = reactions;
-        for (weight, reactions) in [1.0, -3.0, 3.0].into_iter().zip(later) {
-            first.iter_mut().zip(reactions).for_each(|(first, reaction)| add_scaled(first, weight, reaction));
-        }
-        clock.ahead = 3;
-        Ok(())
-    }
-
-    /// Advances by one step. It allocates nothing; see [`Solver::solve_into`](ibse_core::Solver::solve_into) on rayon.
+    /// Advances by one step. Equal steps allocate nothing; see [`Solver::solve_into`](ibse_core::Solver::solve_into) on
+    /// rayon. For chosen steps it is [`step_towards`](Self::step_towards) with no time to stop at.
     ///
     /// # Errors
     /// If the data is not finite or the run blows up. The fields then stay as they were, and the run cannot go on.
     #[inline(never)]
     pub fn step(&mut self) -> Result<(), Error> {
+        self.step_towards(f64::INFINITY)
+    }
+
+    /// Advances by one step that ends no later than `time`, unless the run is there already.
+    ///
+    /// Chosen steps land on it exactly, and read no data beyond it. Their start, at t = 0 and after a jump, takes several
+    /// steps in one call.
+    ///
+    /// # Errors
+    /// As for [`step`](Self::step), and if `time` has passed or lies within the next of a run's equal steps.
+    #[inline(never)]
+    pub fn step_towards(&mut self, time: f64) -> Result<(), Error> {
         if self.stopped {
             return Err(Error::Stopped);
+        }
+        if self.is_at(time) {
+            return Ok(());
+        }
+        let (earliest, expected) = match self.chooser {
+            Some(_) => (self.time(), "no earlier than the run's"),
+            None => (self.clock.time(1.0 - 1e-6), "a whole number of steps ahead, unless the run has a tolerance"),
+        };
+        if time.is_nan() || time < earliest {
+            return Err(Error::Parameter { name: "the time to advance to".to_owned(), value: time, expected });
+        }
+        let points = self.domain().grid().len();
+        let threaded = self.equations.points.worth_threads(points) && rayon::current_thread_index().is_none();
+        let outcome = if threaded { rayon::join(|| self.advance(time), || ()).0 } else { self.advance(time) };
+        self.stopped = outcome.is_err();
+        outcome
+    }
+
+    /// Steps until `time`.
+    ///
+    /// # Errors
+    /// As for [`step_towards`](Self::step_towards), and if `time` is infinite.
+    pub fn advance_to(&mut self, time: f64) -> Result<(), Error> {
+        if time.is_infinite() {
+            return Err(Error::Parameter {
+                name: "the time to advance to".to_owned(),
+                value: time,
+                expected: "finite",
+            });
+        }
+        self.step_towards(time)?;
+        while !self.is_at(time) {
+            self.step_towards(time)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the present time is `time`, but for round-off.
+    pub fn is_at(&self, time: f64) -> bool {
+        let now = self.time();
+        match self.chooser {
+            Some(_) => time.is_finite() && !is_before(now, time) && !is_before(time, now),
+            None => (time - now).abs() <= 1e-6 * self.clock.dt,
+        }
+    }
+
+    fn advance(&mut self, target: f64) -> Result<(), Error> {
+        if let Some(mut chooser) = self.chooser.take() {
+            let outcome = chooser.step(self, target);
+            self.chooser = Some(chooser);
+            return outcome.map_err(|error| self.explain_chosen(error));
         }
         if self.clock.ahead > 0 {
             self.clock.ahead -= 1;
         } else {
-            let threaded =
-                self.equations.points.worth_threads(self.rhs.len()) && rayon::current_thread_index().is_none();
-            let outcome = if threaded { rayon::join(|| self.advance(), || ()).0 } else { self.advance() };
-            self.stopped = outcome.is_err();
-            outcome.map_err(|failure| self.explain(failure))?;
+            self.take_even_step().map_err(|failure| self.explain(failure))?;
         }
         self.clock.steps += 1;
         Ok(())
     }
 
-    fn advance(&mut self) -> Result<(), Failure> {
-        let solved = self.is_solved();
-        let Self { equations, clock, history: History { states, reactions }, rhs, guess, health, .. } = self;
-        equations.react(&states[0], solved, clock.time(0.0), &mut reactions[0])?;
-        let (time, tau) = (clock.time(1.0), equations.tau);
-        for field in 0..equations.fields.len() {
-            let (points, len) = (equations.domain.grid().len(), equations.len(field));
-            let (rhs, guess) = (&mut rhs[..len], &mut guess[..len - points]);
-            for (index, guess) in (points..).zip(guess.iter_mut()) {
-                let [a, b, c, d] = from_fn(|back| states[back][field][index]);
-                (rhs[index], *guess) = (past([a, b, c, d]), 4.0 * (a + c) - 6.0 * b - d);
-            }
-            if equations.whole_box {
-                rhs.iter_mut()
-                    .enumerate()
-                    .for_each(|(index, rhs)| *rhs = past(from_fn(|back| states[back][field][index])));
-            }
-            equations.points.fill(rhs, time, State::NONE, |batch, part| {
-                match &equations.fields[field].source {
-                    Some(source) => source(batch, part),
-                    None => part.fill(0.0),
-                }
-                let (start, len) = (batch.range().start, part.len());
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        if !reactions[0][field].is_empty() {
-                            let [a, b, c, d] = from_fn(|back| &reactions[back][field][start..][..len]);
-                            (0..len).for_each(|i| part[i] += 4.0 * (a[i] + c[i]) - 6.0 * b[i] - d[i]);
-                        }
-                        let [a, b, c, d] = from_fn(|back| &states[back][field][start..][..len]);
-                        (0..len).for_each(|i| part[i] = past([a[i], b[i], c[i], d[i]]) + tau * part[i]);
-                    },
-                );
-            });
-            equations.solve(field, time, [rhs, guess], &mut states[3][field])?;
-            if health.runs_away(field, [3, 0, 1, 2].map(|slot| &states[slot][field][..]), &equations.points.samples) {
-                return Err(Failure::Field(field));
-            }
-        }
-        states.rotate_right(1);
-        reactions.rotate_right(1);
-        Ok(())
+    /// With chosen steps, a long step is never to blame.
+    fn explain_chosen(&self, error: Error) -> Error {
+        let Error::BlewUp { field, step, .. } = error else { return error };
+        let cause = "no step is short enough to go on, so the equation itself blows up there, or its explicit term takes \
+                     a root or logarithm of a value that goes negative; end the run earlier, or mend the term";
+        Error::BlewUp { field, time: self.time(), step, cause }
     }
 
     /// Tells bad data from a blow-up, and names the likely cause of the latter.
-    fn explain(&mut self, failure: Failure) -> Error {
+    pub(crate) fn explain(&mut self, failure: Failure) -> Error {
         let field = match failure {
             Failure::Field(field) => field,
             Failure::Other(error) => return error,
         };
         let (time, step) = (self.clock.time(1.0), self.clock.steps + 1);
-        if let Err(error) = self.equations.source(field, time, &mut self.rhs) {
+        if let Err(error) = self.equations.source(field, time, &mut self.rhs[field]) {
             return error;
         }
         let reacts = self.equations.fields[field].reaction.is_some();
@@ -223,7 +196,7 @@ impl<const D: usize> Stepper<D> {
     }
 
     /// Whether the present state came from solves, rather than from the caller.
-    fn is_solved(&self) -> bool {
+    pub(crate) fn is_solved(&self) -> bool {
         self.clock.steps > 0
     }
 
@@ -237,7 +210,7 @@ impl<const D: usize> Stepper<D> {
         self.clock.steps
     }
 
-    /// The time step.
+    /// The time step. If the steps are chosen it is the latest whole one, which a step that lands may have fallen short of.
     pub fn time_step(&self) -> f64 {
         self.clock.dt
     }
@@ -249,7 +222,7 @@ impl<const D: usize> Stepper<D> {
 
     /// The distinct set-ups: fields with the same operator and conditions share one.
     pub fn solvers(&self) -> impl Iterator<Item = &ibse_core::Solver<D>> {
-        self.equations.solvers.iter().map(|(solver, _)| solver)
+        self.equations.solvers.distinct.iter().map(|(solver, _)| solver)
     }
 
     /// The present values of a field on the whole grid, without a copy. Only those in the domain have a meaning.
@@ -280,10 +253,31 @@ impl<const D: usize> Stepper<D> {
         }?)
     }
 
+    /// The likely error that the steps have left in [`values`](Self::values): those less what far shorter steps would give.
+    ///
+    /// There is none unless the run [estimates it](StepperBuilder::estimate_error) and has such a field, or once the
+    /// estimate has blown up, which means that the error is large.
+    pub fn error(&self, field: usize) -> Option<&[f64]> {
+        let companion = self.companion.as_ref().filter(|companion| !companion.lost)?;
+        Some(&companion.errors[self.clock.ahead].get(field)?[..self.domain().grid().len()])
+    }
+
+    /// Changes the tolerance of the chosen steps to come.
+    #[doc(hidden)]
+    pub fn set_tolerance(&mut self, tolerance: f64) {
+        self.chooser.iter_mut().for_each(|chooser| chooser.control.tolerance = tolerance);
+    }
+
+    /// The seconds that have gone on set-ups within steps, and on the estimate of the error.
+    #[doc(hidden)]
+    pub fn seconds_aside(&self) -> [f64; 2] {
+        self.seconds
+    }
+
     /// The reasons to doubt the present state. Ask whenever the state is output; it costs a pass over the fields.
     #[inline(never)]
     pub fn warnings(&self) -> Vec<Warning> {
-        self.health.warnings(&self.equations, &self.clock, &self.history)
+        self.health.warnings(&self.equations, &self.clock, &self.history, self.chooser.is_some())
     }
 }
 

@@ -21,6 +21,7 @@ fn instantiate<const D: usize>() {
         StepperBuilder::<D>::build as *const (),
         StepperBuilder::<D>::resume as *const (),
         Stepper::<D>::step as *const (),
+        Stepper::<D>::step_towards as *const (),
         Stepper::<D>::warnings as *const (),
     ]);
 }

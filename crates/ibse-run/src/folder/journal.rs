@@ -3,6 +3,7 @@
 //! A line is a checksum, a space and a JSON object. Lines are only appended, so a frame costs the same however many
 //! came before it, and a line that a kill cut short fails its checksum.
 
+use super::state::Ledger;
 use crate::error::{Error, Result};
 use crate::warnings::Warning;
 use ibse_output::write_atomic;
@@ -35,6 +36,8 @@ pub struct Entry {
     /// Whether the run resolves rough data. Release 0.1.0 only sampled it.
     #[serde(default)]
     pub resolves: bool,
+    #[serde(default)]
+    pub ledger: Ledger,
 }
 
 pub struct Journal {

@@ -7,6 +7,7 @@ use super::files::Folder;
 use super::journal::{self, Entry, Journal};
 use super::manifest;
 use super::names::{CHECKPOINT, COLLECTION, FRAMES, HISTORY, JOURNAL, SUMMARY, frame_file, frame_index};
+use super::state::RunState;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::format::rounded;
@@ -22,16 +23,6 @@ use rayon::prelude::*;
 /// The most frames in a GIF: sixteen seconds of it.
 const ANIMATED: usize = 200;
 
-/// How far a run has come, and what it has learnt on the way.
-pub struct RunState {
-    /// The user's count of steps.
-    pub steps: usize,
-    /// The widest range that each field has been seen to have.
-    pub peaks: Vec<f64>,
-    /// The warnings that hold for the rest of the run.
-    pub lasting: Warnings,
-}
-
 pub struct Series<'a, const D: usize> {
     case: &'a Case<'a, D>,
     folder: &'a Folder,
@@ -39,8 +30,8 @@ pub struct Series<'a, const D: usize> {
     /// Whether the journal on disk has a line that the next frame replaces.
     superseded: bool,
     entries: Vec<Entry>,
-    /// The stepper's count at the end of the run.
-    last_tick: usize,
+    /// The stepper's count at the end of the run, if that is known beforehand.
+    last_tick: Option<usize>,
     /// The warnings that the frames so far have given.
     warnings: Warnings,
     /// How many entries the .pvd and the CSV on disk hold.
@@ -66,11 +57,9 @@ impl Folder {
             Some(last) => {
                 let mut lasting = Warnings::default();
                 lasting.extend(&last.lasting);
-                RunState { steps: last.steps, peaks: last.peaks, lasting }
+                RunState { steps: last.steps, peaks: last.peaks, lasting, ledger: last.ledger }
             }
-            None => {
-                RunState { steps: checkpoint.steps(), peaks: vec![0.0; self.names.len()], lasting: Warnings::default() }
-            }
+            None => RunState::new(checkpoint.steps(), self.names.len()),
         }
     }
 
@@ -79,7 +68,7 @@ impl Folder {
         &'a self,
         case: &'a Case<D>,
         from: Option<&Checkpoint>,
-        last_tick: usize,
+        last_tick: Option<usize>,
     ) -> Result<Series<'a, D>> {
         let mut entries = from.map_or(Vec::new(), |checkpoint| self.entries(checkpoint));
         let (latest, kept) = (entries.last().cloned(), if from.is_some() { &[CHECKPOINT, JOURNAL][..] } else { &[] });
@@ -151,6 +140,7 @@ impl<const D: usize> Series<'_, D> {
             lasting: state.lasting.list().to_vec(),
             warnings: earlier.chain(self.warnings.list()[known..].iter().cloned()).collect(),
             resolves: !self.case.rough.keeps_samples(),
+            ledger: state.ledger.clone(),
         };
         self.folder.write_state(&frame_file(frame), solutions)?;
         self.journal.append(&entry)?;
@@ -200,7 +190,11 @@ impl<const D: usize> Series<'_, D> {
     }
 
     fn time(&self, entry: &Entry) -> f64 {
-        if entry.ticks == self.last_tick { self.case.end() } else { tidy(entry.time) }
+        if Some(entry.ticks) == self.last_tick || entry.time == self.case.end() {
+            self.case.end()
+        } else {
+            tidy(entry.time)
+        }
     }
 
     /// Writes the .pvd and the CSV for the frames so far.

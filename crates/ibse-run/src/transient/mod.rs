@@ -1,24 +1,36 @@
 //! Runs in time: from t = 0 or from a checkpoint, with frames if there is a folder for them.
 
+mod accuracy;
+mod datum;
+mod events;
 mod fields;
+mod march;
 mod schedule;
+mod signal;
 mod watch;
 
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::folder::{Folder, RunState, Series};
+use crate::folder::{Folder, Ledger, RunState};
 use crate::options::{Options, Stage};
 use crate::outcome::{Outcome, with_fallback};
 use crate::report::{Seconds, SetupUsed};
 use crate::warnings::{RESTARTED, Warnings};
+use accuracy::MOST_STEPS;
+use events::Events;
 use ibse::core::{self, Estimate, Fault, Setup};
 use ibse::time::{self, Checkpoint, Start, Stepper, StepperBuilder};
 use ibse_problem::{self as file, Time};
+use march::March;
 use schedule::{FEWEST_TICKS, Schedule, same};
 use std::time::Instant;
 
 /// The solves of the self-start.
 const START_SOLVES: usize = 35;
+/// The least that a field takes for each grid point.
+const FIELD_BYTES: f64 = 400.0;
+/// The equal steps of a run whose data chosen steps cannot follow.
+const FALLBACK_STEPS: f64 = 1e4;
 
 /// A run that has passed every check that needs no set-up.
 pub struct Plan<'a, const D: usize> {
@@ -26,7 +38,10 @@ pub struct Plan<'a, const D: usize> {
     time: &'a Time,
     options: &'a Options,
     builder: StepperBuilder<D>,
+    /// The equal steps or, if the steps are chosen, the times to stop at.
     whole: Schedule,
+    chosen: bool,
+    events: Events,
     pub estimates: Vec<Estimate>,
 }
 
@@ -41,59 +56,95 @@ struct Departure<const D: usize> {
 impl<'a, const D: usize> Plan<'a, D> {
     /// A `resumable` run must give the same bits whatever its end, so its length does not guide the choice of set-up.
     pub fn new(case: &'a Case<D>, time: &'a Time, options: &'a Options, resumable: bool) -> Result<Self> {
-        let whole = Schedule::new(time, case.domain.spacing())?;
+        let (end, every) = (case.end(), case.problem.output.every.as_ref().map(|every| every.value));
+        let given = time.has_step().then(|| Schedule::new(time, case.domain.spacing())).transpose()?;
+        let stops = Schedule::stops(given.map_or(every.unwrap_or(end), |given| given.dt * given.ticks as f64), end);
         let start = match time.start.value {
             file::Start::Exact => Start::Exact,
             file::Start::Constant => Start::Constant,
             _ => Start::Auto,
         };
         let mut builder = Stepper::builder(&case.domain).method(case.scheme.method()).start(start).setup(options.setup);
-        for index in 0..case.problem.fields.len() {
-            builder = builder.field(fields::field(case, index));
-        }
-        if !resumable {
-            builder = builder.steps(whole.steps * whole.ticks);
-        }
         if let Some(folder) = &options.cache {
             builder = builder.cache(folder);
         }
-        let estimates = builder.estimate(whole.dt).map_err(|error| Error::of_stepper(error, case.problem))?;
-        Ok(Self { case, time, options, builder, whole, estimates })
+        builder = builder.estimate_error();
+        let (all, refusal) = (0..case.problem.fields.len(), |error| Error::of_stepper(error, case.problem));
+        // What cannot fit is refused before its points are listed.
+        ibse::core::memory::check(&case.domain.grid().shape(), FIELD_BYTES * case.domain.grid().len() as f64, None)
+            .map_err(|error| refusal(error.into()))?;
+
+        let share = options.tolerance_for(case.problem).or(given.is_none().then_some(options.default_in_time));
+        let events = Events::find(case, given.unwrap_or(stops).dt, share.unwrap_or(1.0).clamp(1e-6, 1e-3));
+        // The user's steps are divided to follow the data, but under the global extension they keep their results' bits.
+        let divided = !events.sharpest.is_empty() && case.domain.local_order().is_some();
+        let chosen = (given.is_none() || divided) && !is_hopeless(&events);
+        let fallback = Schedule { steps: FALLBACK_STEPS as usize, ticks: 1, dt: end / FALLBACK_STEPS };
+        let whole = if chosen { stops } else { given.unwrap_or(fallback) };
+        for index in all {
+            builder = builder.field(fields::field(case, index).expected_range(events.ranges[index]));
+        }
+        if chosen {
+            let limit =
+                |builder: StepperBuilder<D>, (span, step): &(_, f64)| builder.limit_step(Clone::clone(span), *step);
+            builder = events.limits.iter().fold(builder.jumps(events.jumps.iter().copied()), limit);
+            // Each pass sets its own.
+            builder = builder.tolerance(options.default_in_time);
+        } else if !resumable {
+            builder = builder.steps(whole.steps * whole.ticks);
+        }
+        let estimates = builder.estimate(whole.dt).map_err(refusal)?;
+        Ok(Self { case, time, options, builder, whole, chosen, events, estimates })
     }
 
+    fn tolerance(&self) -> f64 {
+        self.options.tolerance_for(self.case.problem).unwrap_or(self.options.default_in_time)
+    }
+
+    /// The user's count of steps, or a rough guess at that of chosen ones.
     pub fn steps(&self) -> usize {
-        self.whole.steps
+        if self.time.has_step() { self.whole.steps } else { self.ticks() }
+    }
+
+    fn ticks(&self) -> usize {
+        let guess = 10.0 * self.tolerance().max(1e-12).powf(-0.25) + self.events.steps();
+        self.whole.steps * self.whole.ticks + if self.chosen { guess as usize } else { 0 }
     }
 
     pub fn bytes(&self) -> u64 {
-        self.builder.field_bytes() + self.estimates.iter().map(|estimate| estimate.bytes).sum::<u64>()
+        self.builder.bytes(&self.estimates)
     }
 
-    /// The predicted time of the solves, which are most of a step.
+    /// The predicted time of the solves, which are most of a step. The estimate of the error doubles them.
     pub fn stepping_seconds(&self) -> f64 {
         let diffusing = self.case.problem.fields.iter().filter(|field| field.diffusion.value > 0.0).count();
         let solve = self.estimates.iter().map(|estimate| estimate.solve_seconds).fold(0.0, f64::max);
-        solve * diffusing as f64 * (self.whole.steps * self.whole.ticks + START_SOLVES) as f64
+        solve * diffusing as f64 * (2 * self.ticks() + START_SOLVES) as f64
     }
 
     pub fn run(&self, folder: Option<&Folder>, warnings: &mut Warnings) -> Result<Outcome<D>> {
+        watch::waves(self.case, warnings);
+        if !self.chosen {
+            self.events.warn(self.whole.dt, is_hopeless(&self.events), warnings);
+        }
         let iterative = self.estimates.iter().any(|estimate| estimate.setup == Setup::Iterative);
         let attempt = |setup, warnings: &mut Warnings| self.attempt(setup, folder, warnings);
         with_fallback(self.options, self.case.n, iterative && folder.is_none(), warnings, attempt)
     }
 
+    /// From the checkpoint in `folder`, if it is to be resumed.
     fn departure(&self, folder: Option<&Folder>) -> Result<Departure<D>> {
-        let peaks = vec![0.0; self.case.problem.fields.len()];
-        let state = RunState { steps: 0, peaks, lasting: Warnings::default() };
+        let state = RunState::new(0, self.case.problem.fields.len());
         let identities = self.case.problem.canonical_spellings(self.case.domain.region());
         let builder = self.builder.clone().identity(&identities[0][..]);
         let fresh = Departure { builder, checkpoint: None, state, schedule: self.whole };
         let Some(folder) = folder.filter(|folder| folder.resume) else { return Ok(fresh) };
         let (builder, checkpoint) = self.read_checkpoint(folder, &identities)?;
         let (mut state, dt) = (folder.state(&checkpoint), checkpoint.time_step());
-        let schedule =
-            self.whole.after(checkpoint.time(), dt, self.case.end()).map_err(|error| error.at(&self.time.end.place))?;
-        if !same(dt, self.whole.dt) {
+        let (time, end) = (checkpoint.time(), self.case.end());
+        let schedule = if self.chosen { self.whole.stops_after(time, end) } else { self.whole.after(time, dt, end) };
+        let schedule = schedule.map_err(|error| error.at(&self.time.end.place))?;
+        if !self.chosen && !same(dt, self.whole.dt) {
             // So few steps cost no more to redo than a restart does, and then the run is the unbroken one.
             if state.steps < FEWEST_TICKS {
                 return Ok(fresh);
@@ -130,83 +181,83 @@ impl<'a, const D: usize> Plan<'a, D> {
         })
     }
 
+    /// Makes the run, and with chosen steps makes it again until it meets the tolerance.
     fn attempt(&self, setup: Setup, folder: Option<&Folder>, warnings: &mut Warnings) -> Result<Outcome<D>> {
         self.options.check_cancelled()?;
-        let Departure { builder, checkpoint, mut state, schedule } = self.departure(folder)?;
-        let last_tick = checkpoint.as_ref().map_or(0, Checkpoint::steps) + schedule.steps * schedule.ticks;
-        let mut series = folder.map(|folder| folder.series(self.case, checkpoint.as_ref(), last_tick)).transpose()?;
-        series.iter().for_each(|series| series.replay(warnings));
-        warnings.extend(state.lasting.list());
+        let (mut departure, mut seconds, mut estimate_seconds) = (self.departure(folder)?, Seconds::default(), 0.0);
+        loop {
+            let Departure { builder, checkpoint, mut state, schedule } = departure;
+            if self.chosen && state.ledger.tolerance != self.tolerance() {
+                let Ledger { extremes, worst, .. } = state.ledger;
+                state.ledger = Ledger { worst, ..accuracy::first_pass(self.tolerance(), extremes) };
+            }
+            let last_tick = checkpoint.as_ref().map_or(0, Checkpoint::steps) + schedule.steps * schedule.ticks;
+            let series =
+                |folder| Folder::series(folder, self.case, checkpoint.as_ref(), (!self.chosen).then_some(last_tick));
+            let mut series = folder.map(series).transpose()?;
+            series.iter().for_each(|series| series.replay(warnings));
+            warnings.extend(state.lasting.list());
 
-        let began = Instant::now();
-        let builder = builder.setup(setup).progress(self.options.progress(Stage::Setup));
-        let stepper = match checkpoint {
-            Some(checkpoint) => builder.resume(checkpoint, schedule.dt),
-            None => builder.build(schedule.dt),
-        };
-        drop(builder);
-        let mut stepper = stepper.map_err(|error| Error::of_stepper(error, self.case.problem))?;
-        let setup = began.elapsed().as_secs_f64();
+            let began = Instant::now();
+            let mut stepper = self.set_up(builder.setup(setup), checkpoint, schedule.dt)?;
+            let ([_, of_start], built) = (stepper.seconds_aside(), began.elapsed().as_secs_f64());
+            let (stepper, state) = (&mut stepper, &mut state);
+            let mut march = March { plan: self, stepper, state, series: series.as_mut(), warnings, seconds: 0.0 };
+            let marched = march.run(schedule).map(|()| march.seconds);
+            if let (Err(_), Some(series)) = (&marched, &mut series) {
+                // The frames up to a failure help to explain it, and it matters more than a failure to list them.
+                let _ = series.write_lists();
+            }
+            let [of_setups, of_estimate] = stepper.seconds_aside();
+            seconds.setup += built - of_start + of_setups;
+            seconds.solve += (marched? - of_setups - (of_estimate - of_start)).max(0.0);
+            estimate_seconds += of_estimate;
 
-        let marched = self.march(&mut stepper, schedule, &mut state, series.as_mut(), warnings);
-        if let (Err(_), Some(series)) = (&marched, &mut series) {
-            // The frames up to a failure help to explain it, and it matters more than a failure to list them.
-            let _ = series.write_lists();
+            let Some(ledger) = self.chosen.then(|| self.another_pass(stepper, &state.ledger, warnings)).flatten()
+            else {
+                series.into_iter().try_for_each(|series| series.finish(self.options, warnings))?;
+                return self.outcome(stepper, state, seconds, estimate_seconds);
+            };
+            departure = self.departure(None)?;
+            departure.state.ledger = ledger;
+            // They have been given, so a run that is resumed from the new pass must give them too.
+            departure.state.lasting.extend(warnings.list());
         }
-        let solve = marched?;
-        match series {
-            Some(series) => series.finish(self.options, warnings)?,
-            None => stepper.warnings().iter().for_each(|warning| warnings.of_stepper(warning, self.case.problem)),
+    }
+
+    fn set_up(&self, builder: StepperBuilder<D>, checkpoint: Option<Checkpoint>, dt: f64) -> Result<Stepper<D>> {
+        let builder = builder.progress(self.options.progress(Stage::Setup));
+        match checkpoint {
+            Some(checkpoint) => builder.resume(checkpoint, dt),
+            None => builder.build(dt),
         }
+        .map_err(|error| Error::of_stepper(error, self.case.problem))
+    }
+
+    fn outcome(
+        &self,
+        run: &Stepper<D>,
+        state: &RunState,
+        seconds: Seconds,
+        estimate_seconds: f64,
+    ) -> Result<Outcome<D>> {
+        let fields = 0..self.case.problem.fields.len();
+        // Chosen steps are judged against the range over time too, which a uniform field has no other of.
+        let over_time = state.ledger.extremes.iter().map(|[low, high]| (high - low).min(f64::MAX));
         Ok(Outcome {
-            solutions: watch::solutions(self.case, &stepper)?,
-            peaks: state.peaks,
+            solutions: watch::solutions(self.case, run)?,
+            peaks: if self.chosen { over_time.collect() } else { state.peaks.clone() },
             steps: Some(state.steps),
-            setups: stepper.solvers().map(SetupUsed::of).collect(),
-            seconds: Seconds { setup, solve },
+            setups: run.solvers().map(SetupUsed::of).collect(),
+            seconds,
+            time_errors: fields.clone().map(|field| self.miss(run, &state.ledger, field).error).collect(),
+            time_error_fields: fields.map(|field| run.error(field).map(<[f64]>::to_vec)).collect(),
+            estimate_seconds,
         })
     }
+}
 
-    /// Takes the steps, and returns the seconds that they took, output apart.
-    fn march(
-        &self,
-        stepper: &mut Stepper<D>,
-        schedule: Schedule,
-        state: &mut RunState,
-        mut series: Option<&mut Series<D>>,
-        warnings: &mut Warnings,
-    ) -> Result<f64> {
-        let (case, every) = (self.case, self.case.problem.output.every.as_ref());
-        let mut output = |stepper: &Stepper<D>, state: &RunState, last: bool, warnings: &mut Warnings| {
-            let Some(series) = &mut series else { return Ok(()) };
-            let regular = state.steps == 0 || every.is_some_and(|every| schedule.is_frame(stepper.time(), every.value));
-            if !regular && !last {
-                return Ok(());
-            }
-            let solutions = watch::solutions(case, stepper)?;
-            let own = watch::frame(case, stepper, &solutions, state)?;
-            warnings.extend(own.list());
-            series.record(stepper, &solutions, state, regular, &own)
-        };
-        watch::depart(case, stepper, state)?;
-        warnings.extend(state.lasting.list());
-        if state.steps == 0 || schedule.steps == 0 {
-            output(stepper, state, schedule.steps == 0, warnings)?;
-        }
-        let (progress, mut seconds) = (self.options.progress(Stage::Stepping), 0.0);
-        for step in 1..=schedule.steps {
-            self.options.check_cancelled()?;
-            let began = Instant::now();
-            for _ in 0..schedule.ticks {
-                stepper.step().map_err(|error| Error::of_stepper(error, case.problem))?;
-            }
-            seconds += began.elapsed().as_secs_f64();
-            state.steps += 1;
-            watch::step(case, stepper, state)?;
-            warnings.extend(state.lasting.list());
-            output(stepper, state, step == schedule.steps, warnings)?;
-            progress(step as f64 / schedule.steps as f64);
-        }
-        Ok(seconds)
-    }
+/// Whether chosen steps cannot follow the data either.
+fn is_hopeless(events: &Events) -> bool {
+    events.untraceable || events.steps() > MOST_STEPS as f64
 }

@@ -39,6 +39,19 @@ impl Schedule {
         Ok(Self { steps, ticks, dt: given.unwrap_or_else(|| part(end, steps)) / ticks as f64 })
     }
 
+    /// The times at which a run with chosen steps stops: every `stride`, and the end.
+    pub fn stops(stride: f64, end: f64) -> Self {
+        Self { steps: ((end / stride * (1.0 - SAME)).ceil() as usize).max(1), ticks: 1, dt: stride.min(end) }
+    }
+
+    /// The stops that are left after a checkpoint at `time`.
+    pub fn stops_after(self, time: f64, end: f64) -> Result<Self> {
+        let passed = (time / self.dt * (1.0 + SAME)) as usize;
+        let left =
+            if self.after(time, self.dt, end)?.steps == 0 { 0 } else { self.steps.saturating_sub(passed).max(1) };
+        Ok(Self { steps: left, ..self })
+    }
+
     /// What is left of this whole run after a checkpoint at `time`, whose ticks were `dt` long.
     pub fn after(self, time: f64, dt: f64, end: f64) -> Result<Self> {
         if same(time, end) {

@@ -10,6 +10,7 @@ use crate::sampling::extremes;
 use crate::warnings::Warnings;
 use ibse::core::Solution;
 use ibse::time::{Stepper, Warning};
+use ibse_problem::Variable;
 
 /// A rough initial state has this many steps to settle before the run is judged between frames.
 const SETTLED: usize = 32;
@@ -17,6 +18,26 @@ const SETTLED: usize = 32;
 pub fn solutions<const D: usize>(case: &Case<D>, stepper: &Stepper<D>) -> Result<Vec<Solution<D>>> {
     let solution = |field| stepper.solution(field).map_err(|error| Error::of_stepper(error, case.problem));
     (0..case.problem.fields.len()).map(solution).collect()
+}
+
+/// Warns of two fields without diffusion that carry each other across the boundary, as the halves of a wave do.
+pub fn waves<const D: usize>(case: &Case<D>, warnings: &mut Warnings) {
+    let fields = &case.problem.fields;
+    let crosses = |axis: usize| case.domain.nodes().iter().any(|node| node.normal[axis].abs() > 1e-6);
+    let drives = |from: usize, to: usize| {
+        let derivative =
+            |it: &Variable| matches!(*it, Variable::Derivative(field, axis) if field == from && crosses(axis));
+        fields[to].diffusion.value == 0.0 && fields[to].source.value.variables().iter().any(derivative)
+    };
+    let mut pairs = (0..fields.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+    if let Some((first, second)) = pairs.find(|&(first, second)| drives(first, second) && drives(second, first)) {
+        let message = format!(
+            "`{}` and `{}` carry each other as a wave, but without diffusion they have no condition to say what comes back \
+             from the boundary, so the result is arbitrary once the wave gets there: give them a small diffusion and conditions",
+            fields[first].name, fields[second].name
+        );
+        warnings.add("waves", message, Some(&fields[first].source.place));
+    }
 }
 
 /// Notes what holds for the whole run from here.
@@ -29,14 +50,11 @@ pub fn depart<const D: usize>(case: &Case<D>, stepper: &Stepper<D>, state: &mut 
     if state.steps == 0 { note_peaks(case, stepper, state) } else { Ok(()) }
 }
 
-/// Looks at steps 1, 2, 4, 8, …, which costs nothing beside the run.
-pub fn step<const D: usize>(case: &Case<D>, stepper: &Stepper<D>, state: &mut RunState) -> Result<()> {
-    if !state.steps.is_power_of_two() {
-        return Ok(());
-    }
+/// Looks at the run, which is done only now and then. It is not judged while it is `fresh` from a start.
+pub fn step<const D: usize>(case: &Case<D>, stepper: &Stepper<D>, state: &mut RunState, fresh: bool) -> Result<()> {
     note_peaks(case, stepper, state)?;
     // Diffusion forgets an error, but a reaction need not: a front that was too thin has moved at the wrong speed.
-    if state.steps >= SETTLED && case.problem.fields.iter().any(|field| uses_fields(&field.source)) {
+    if state.steps >= SETTLED && !fresh && case.problem.fields.iter().any(|field| uses_fields(&field.source)) {
         judge(case, stepper, &solutions(case, stepper)?, &state.peaks, &mut state.lasting)?;
     }
     Ok(())
