@@ -35,6 +35,20 @@ pub struct Ledger {
     pub steps_before: usize,
     /// The worst error of the frames so far.
     pub worst: Miss,
+    pub pace: Pace,
+}
+
+/// How fast a run with chosen steps is getting on, and what has been done about it.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+pub struct Pace {
+    /// Where the run was when this was last measured.
+    pub steps: usize,
+    pub time: f64,
+    /// The mean step until then, if the tolerance was loosened for it; otherwise 0.
+    pub before: f64,
+    /// How many times the tolerance has been loosened, and whether that has been found not to help.
+    pub loosened: usize,
+    pub stiff: bool,
 }
 
 /// A field's estimated error at one time, in its own units and as a share of its range.

@@ -10,11 +10,13 @@ use crate::sampling::{extremes, largest};
 use crate::warnings::Warnings;
 use ibse::time::{Stepper, Warning};
 
-/// The steps after which a run gives up its tolerance, beyond those that its frames or the user's steps force on it.
+/// The steps that a run may take to meet its tolerance, beyond those that its frames or the user's steps force on it.
 pub const MOST_STEPS: usize = 1_000_000;
+/// The steps over which a pace is measured.
+const WINDOW: usize = 10_000;
 /// The most times that a run is made.
 const MOST_PASSES: usize = 4;
-/// The tightest and the loosest local tolerance.
+/// The tightest and the loosest local tolerance to begin with.
 const LOCAL: [f64; 2] = [1e-14, 1e-3];
 /// With equal steps and no tolerance, an error of this share of the range draws a warning.
 const POOR: f64 = 1e-3;
@@ -60,10 +62,24 @@ impl<const D: usize> Plan<'_, D> {
         misses.fold(ledger.worst, |worst, miss| if miss.share > worst.share { miss } else { worst })
     }
 
-    /// The local tolerance after this many steps. Beyond the cap it loosens, so that the run comes to an end.
-    pub(super) fn local_tolerance(&self, ledger: &Ledger, steps: usize) -> f64 {
-        let over = steps.saturating_sub(self.most_steps()).div_ceil(MOST_STEPS / 100);
-        (ledger.local * 32_f64.powi(over.min(20) as i32)).min(LOCAL[1])
+    /// Now and then, loosens the local tolerance if the latest pace would take the run past the cap.
+    pub(super) fn keep_pace(&self, stepper: &Stepper<D>, ledger: &mut Ledger) {
+        let (steps, time, pace) = (stepper.steps(), stepper.time(), &mut ledger.pace);
+        if steps < pace.steps + WINDOW {
+            return;
+        }
+        let step = (time - pace.time) / (steps - pace.steps) as f64;
+        // At a limit of stability a looser tolerance gains nothing, and lets noise grow.
+        if pace.before > 0.0 && step < 1.3 * pace.before {
+            (ledger.local, pace.loosened, pace.stiff) = (ledger.local / 32.0, pace.loosened.saturating_sub(1), true);
+        }
+        (pace.steps, pace.time, pace.before) = (steps, time, 0.0);
+        // Steps that the data forces come in bursts, which say nothing of the rest.
+        let telling = steps as f64 > WINDOW as f64 + 10.0 * self.events.steps();
+        let slow = steps as f64 + (self.case.end() - time) / step > self.most_steps() as f64;
+        if telling && slow && !pace.stiff && 32.0 * ledger.local < 1.0 {
+            (ledger.local, pace.loosened, pace.before) = (32.0 * ledger.local, pace.loosened + 1, step);
+        }
     }
 
     fn most_steps(&self) -> usize {
@@ -86,7 +102,8 @@ impl<const D: usize> Plan<'_, D> {
         let local = (ledger.local * factor).max(LOCAL[0]);
         let stalled = worst.share < SWAMPED && ledger.pass > 0 && worst.share > 0.7 * ledger.before;
         let stalled = stalled && stepper.steps() as f64 > 1.3 * ledger.steps_before as f64;
-        let obstacle = if stepper.steps() as f64 * (ledger.local / local).powf(0.2) > self.most_steps() as f64 {
+        let needed = stepper.steps() as f64 * (ledger.local / local).powf(0.2);
+        let obstacle = if ledger.pace.loosened > 0 || needed > self.most_steps() as f64 {
             format!("meeting it would take more than the cap of {MOST_STEPS} steps")
         } else if local == ledger.local || stalled {
             "shorter steps do not help, since round-off or the grid's own error is in the way".to_owned()

@@ -72,7 +72,8 @@ impl<const D: usize> March<'_, '_, D> {
                 );
                 return Err(Error::other(message).at(&self.plan.time.place));
             }
-            self.stepper.set_tolerance(self.plan.local_tolerance(&self.state.ledger, self.stepper.steps()));
+            self.plan.keep_pace(self.stepper, &mut self.state.ledger);
+            self.stepper.set_tolerance(self.state.ledger.local);
             self.timed(|stepper| stepper.step_towards(time))?;
             self.plan.note_extremes(self.stepper, &mut self.state.ledger);
             if counted {

@@ -67,6 +67,13 @@ fn a_tolerance_out_of_reach_gives_the_best_answer_and_says_why() {
 }
 
 #[test]
+fn a_term_that_chatters_meets_the_cap_and_says_so() {
+    let lines = ["initial = 0", "diffusion = 0", "source = '(u < 0.5) - 0.3'", "exact = 0.5"];
+    let report = solve(&file(&ROD.replace("48", "24"), "end = 3", &lines), &Options::new().tolerance(1e-6));
+    assert!(of_u(&report, "max_error") < 1e-3 && warning(&report, "cap of 1000000 steps").is_some(), "{report}");
+}
+
+#[test]
 fn a_true_blow_up_is_an_error_with_its_time() {
     let error =
         attempt(&file(ROD, "end = 2", &["initial = 1", "source = 'u^2'", INSULATED]), &Options::new()).unwrap_err();
