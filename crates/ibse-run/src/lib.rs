@@ -35,6 +35,7 @@ mod converge;
 mod diagnostics;
 mod error;
 mod extrapolation;
+mod extremes;
 mod filter;
 mod folder;
 mod format;

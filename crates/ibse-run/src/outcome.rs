@@ -25,7 +25,6 @@ pub fn with_fallback<T>(
 }
 
 /// The final state, before it is measured.
-#[allow(dead_code, reason = "the report does not show the errors in time yet")]
 pub struct Outcome<const D: usize> {
     pub solutions: Vec<Solution<D>>,
     /// For each field, the widest range that it was seen to have earlier in the run.
@@ -38,13 +37,4 @@ pub struct Outcome<const D: usize> {
     pub time_errors: Vec<f64>,
     /// For each field, that error on the grid (the field less what far shorter steps would give), if it is known.
     pub time_error_fields: Vec<Option<Vec<f64>>>,
-    /// The time that the estimate of those errors took, which `seconds` leaves out.
-    pub estimate_seconds: f64,
-}
-
-impl<const D: usize> Outcome<D> {
-    /// The likely largest error of a field that comes of the time steps.
-    pub fn time_error(&self, _field: usize) -> f64 {
-        0.0
-    }
 }

@@ -10,6 +10,11 @@ use std::sync::Arc;
 /// The topic of the warnings that a resumed run is not the unbroken one.
 pub const RESTARTED: &str = "restarted";
 
+/// How the topics of warnings about the error in time begin.
+pub const TOO_LONG: &str = "error in time";
+/// How the topics of warnings about a coarse grid begin.
+pub const COARSE: &str = "coarse ";
+
 /// A reason to distrust a result. It displays as its message, followed by the line of the file that it is about.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Warning {
@@ -66,6 +71,11 @@ impl Warnings {
         }
     }
 
+    /// Whether the topic of some warning begins so.
+    pub fn has_topic(&self, beginning: &str) -> bool {
+        self.list.iter().any(|warning| warning.topic.starts_with(beginning))
+    }
+
     /// Forgets the warnings whose topics begin so.
     pub fn drop_topics(&mut self, beginning: &str) {
         self.list.retain(|warning| !warning.topic.starts_with(beginning));
@@ -97,7 +107,8 @@ impl Warnings {
             }
             (_, name, _) => {
                 let shape = problem.shapes.iter().find(|shape| Some(&shape.name[..]) == name);
-                self.add(warning.to_string(), warning.to_string(), shape.map(|shape| &shape.place));
+                let kind = if matches!(warning, core::Warning::Coarse(_)) { COARSE } else { "" };
+                self.add(format!("{kind}{warning}"), warning.to_string(), shape.map(|shape| &shape.place));
             }
         }
     }

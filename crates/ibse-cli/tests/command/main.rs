@@ -6,6 +6,7 @@ mod files;
 mod fluxes;
 mod released;
 mod resume;
+mod tolerance;
 mod warnings;
 
 use serde_json::Value;

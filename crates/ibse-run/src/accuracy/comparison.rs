@@ -30,13 +30,22 @@ fn chosen<const D: usize>(trial: &Trial<D>, values: &[f64]) -> Vec<usize> {
     all.clone().step_by((all.len() / most[0]) | 1).chain(beside.chain(&rough).copied()).collect()
 }
 
-/// For each field, the size of the difference and where it is.
+/// For each field, the size of the difference and where it is. Runs with different steps are each first rid of their error
+/// in time.
 pub fn differences<const D: usize>(coarse: &Trial<D>, fine: &Trial<D>) -> Result<Vec<(f64, [f64; D])>> {
     let (points, mut found) = (coarse.case.points(), Vec::new());
-    for (ours, theirs) in coarse.outcome.solutions.iter().zip(&fine.outcome.solutions) {
+    for (field, (ours, theirs)) in coarse.outcome.solutions.iter().zip(&fine.outcome.solutions).enumerate() {
+        let errors = [coarse, fine].map(|trial| {
+            trial.outcome.time_error_fields[field].as_ref().filter(|_| coarse.outcome.steps != fine.outcome.steps)
+        });
+        let errors = errors[0].zip(errors[1].and_then(|error| fine.case.domain.interpolant(error).ok()));
         let chosen = chosen(coarse, ours.values());
         let apart = |&point: &usize| {
-            theirs.value_near(points.position(point)).map(|value| value - ours.values()[points.indices[point]])
+            let (at, index) = (points.position(point), points.indices[point]);
+            let in_time = errors
+                .as_ref()
+                .map_or(Ok(0.0), |(ours, theirs)| theirs.value_near(at).map(|theirs| ours[index] - theirs))?;
+            theirs.value_near(at).map(|value| ours.values()[index] - value - in_time)
         };
         let apart: std::result::Result<Vec<f64>, _> = chosen.par_iter().map(apart).collect();
         let (size, at) = largest(apart.map_err(Error::other)?);

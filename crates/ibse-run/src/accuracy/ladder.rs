@@ -25,6 +25,7 @@ pub struct Goal {
     pub tolerance: Option<f64>,
     /// Whether the grid is ours to choose.
     pub refines: bool,
+    open_steps: bool,
     pub scheme: Scheme,
     /// The user's n, or else the first to try.
     pub n: usize,
@@ -47,12 +48,15 @@ impl Goal {
                 given.filter(|&n| n >= least_n).unwrap_or(good_n.max(FIRST_N[D - 1]))
             }
         };
-        Ok(Self { tolerance, refines, scheme, n })
+        Ok(Self { tolerance, refines, open_steps, scheme, n })
     }
 
     /// The options of one solve, whose tolerance is that of its time steps.
     pub fn options(&self, options: &Options) -> Options {
-        let share = self.tolerance.filter(|_| self.refines).map(|tolerance| FOR_TIME * tolerance);
+        let share = self
+            .tolerance
+            .filter(|_| self.refines)
+            .map(|tolerance| if self.open_steps { FOR_TIME * tolerance } else { tolerance });
         share.into_iter().fold(options.clone(), Options::tolerance)
     }
 }

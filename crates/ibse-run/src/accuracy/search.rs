@@ -6,9 +6,9 @@ use super::trial::Trial;
 use crate::case::Case;
 use crate::diagnostics::{self, scale};
 use crate::error::{ErrorKind, Result};
-use crate::folder;
 use crate::options::Options;
-use crate::warnings::Warnings;
+use crate::warnings::{COARSE, Warnings};
+use crate::{folder, measure};
 use ibse::geom::Region;
 use ibse_problem::Problem;
 
@@ -20,6 +20,11 @@ const ROUND_OFF: f64 = 2e-13;
 const STALLED: f64 = 1e-8;
 /// How many times a run that fails is tried again on a finer grid.
 const RETRIES: usize = 1;
+
+/// A steady problem that has met its tolerance is refined up to this many times its first n, while an integral is wrong by
+/// more than `LAG` tolerances of itself. There is a limit since an integral may be nothing but error.
+const POLISHED: usize = 4;
+const LAG: f64 = 10.0;
 
 /// Why a search ended short of its tolerance.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +44,7 @@ pub struct Found<'a, const D: usize> {
 /// over its size.
 fn excess<const D: usize>(trial: &Trial<D>, estimate: &Estimate<D>, tolerance: f64) -> [f64; 2] {
     let of_field = |(field, &(error, _)): (usize, &(f64, [f64; D]))| {
-        let (range, in_time) = (trial.outcome.solutions[field].range(), trial.outcome.time_error(field));
+        let (range, in_time) = (trial.outcome.solutions[field].range(), trial.outcome.time_errors[field]);
         let allowed = tolerance * scale(range, trial.outcome.peaks[field]);
         // Where the steps alone spoil the tolerance, a finer grid gains nothing beyond their error.
         let left = if in_time < allowed { allowed * (1.0 - (in_time / allowed).powi(2)).sqrt() } else { 0.5 * in_time };
@@ -47,6 +52,15 @@ fn excess<const D: usize>(trial: &Trial<D>, estimate: &Estimate<D>, tolerance: f
         if error == 0.0 { [0.0; 2] } else { [error / left, error / size] }
     };
     estimate.fields.iter().enumerate().map(of_field).max_by(|a, b| a[0].total_cmp(&b[0])).unwrap_or_default()
+}
+
+fn integrals_lag<const D: usize>(trial: &Trial<D>, estimate: Option<&Estimate<D>>, tolerance: f64) -> Result<bool> {
+    let values = measure::integrals(&trial.case, &trial.outcome, None)?;
+    let others = estimate.iter().flat_map(|estimate| &estimate.integrals);
+    Ok(values
+        .iter()
+        .zip(others)
+        .any(|(value, (other, factor))| factor * (value - other).abs() > LAG * tolerance * value.abs()))
 }
 
 /// The solution on the user's grid, or on the first that meets the goal, with its error in space.
@@ -103,9 +117,11 @@ pub fn find<'a, const D: usize>(
         let seen = before
             .map(|(coarse, error)| (error / share).ln() / (n as f64 / coarse as f64).ln())
             .filter(|order| order.is_finite());
+        let polish = finer.is_some() && problem.time.is_none() && n < POLISHED * goal.n;
+        let polish = polish && excess <= 1.0 && integrals_lag(&trial, estimate.as_ref(), tolerance)?;
         let obstacle = match finer {
-            _ if excess <= 1.0 => None,
-            _ if share < ROUND_OFF || (share < STALLED && seen.is_some_and(|order| order < 0.7)) => {
+            _ if excess <= 1.0 && !polish => None,
+            _ if !polish && (share < ROUND_OFF || (share < STALLED && seen.is_some_and(|order| order < 0.7))) => {
                 Some(Obstacle::RoundOff)
             }
             None => Some(Obstacle::Work(seen)),
@@ -126,6 +142,9 @@ pub fn find<'a, const D: usize>(
         // The comparison has settled what the signs of one grid could only suggest, except for the frames before the end.
         if estimate.is_some() && (out.is_none() || problem.output.every.is_none()) {
             own.drop_topics(diagnostics::RESOLUTION);
+        }
+        if estimate.is_some() {
+            own.drop_topics(COARSE);
         }
         warnings.extend(own.list());
         return Ok(Found { trial, estimate, obstacle });

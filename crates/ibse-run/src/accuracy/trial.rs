@@ -54,7 +54,7 @@ impl<'a, const D: usize> Trial<'a, D> {
                 let steps = if time.has_step() { plan.steps() } else { self.outcome.steps.unwrap_or(0) };
                 let share = case.problem.fields.len() as f64 / plan.estimates.len().max(1) as f64;
                 let pointwise = POINT * (case.problem.fields.len() * case.domain.grid().len() * steps) as f64;
-                sum(&plan.estimates, share * (steps + 35) as f64) + pointwise / rayon::current_num_threads() as f64
+                sum(&plan.estimates, share * (2 * steps + 35) as f64) + pointwise / rayon::current_num_threads() as f64
             }
             None => {
                 let groups = steady::plan(&case, options).ok()?;

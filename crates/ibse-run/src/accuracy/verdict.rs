@@ -6,9 +6,11 @@ use super::trial::Trial;
 use crate::diagnostics::{Indicator, scale};
 use crate::error::Result;
 use crate::format::{number, point};
-use crate::measure;
 use crate::report::{Accuracy, Named, Report};
-use crate::warnings::Warnings;
+use crate::warnings::{TOO_LONG, Warnings};
+use crate::{extremes, integrals, integration, measure};
+use ibse::core::Solution;
+use ibse_problem::Integral;
 
 /// Measures a solve. `goal` is the tolerance in force and what stopped the search for a grid, if there was one.
 pub fn judge<const D: usize>(
@@ -19,7 +21,7 @@ pub fn judge<const D: usize>(
 ) -> Result<Report> {
     let Trial { case, outcome, .. } = trial;
     let mut report = measure::report(case, outcome, warnings)?;
-    let (mut met, mut shares) = (true, [0.0_f64; 2]);
+    let (mut met, mut share) = (true, 0.0_f64);
     for (index, (field, (_, numbers))) in case.problem.fields.iter().zip(&mut report.fields.0).enumerate() {
         let (solution, peak) = (&outcome.solutions[index], outcome.peaks[index]);
         let (range, scale) = (solution.range(), scale(solution.range(), peak).max(f64::MIN_POSITIVE));
@@ -27,11 +29,13 @@ pub fn judge<const D: usize>(
         numbers.error_indicator = indicator.share;
         let (in_space, position) =
             estimate.map_or((indicator.share * scale, indicator.position), |estimate| estimate.fields[index]);
-        let in_time = outcome.time_error(index);
+        let in_time = outcome.time_errors[index];
         numbers.error_estimate =
             in_space.hypot(in_time).max(f64::EPSILON * range[0].abs().max(range[1].abs())).min(f64::MAX);
-        shares = [shares[0].max(in_space / scale), shares[1].max(in_time / scale)];
-        if !refined {
+        share = share.max(in_space / scale);
+        if refined {
+            [numbers.min, numbers.max] = extremes::of(case, solution);
+        } else {
             (indicator.share, indicator.position) = ((in_space / scale).min(1.0), position);
             indicator.warn(case, field, case.end(), warnings);
         }
@@ -39,6 +43,9 @@ pub fn judge<const D: usize>(
             continue;
         };
         met = false;
+        if in_time > in_space && warnings.has_topic(TOO_LONG) {
+            continue;
+        }
         let (n, at) = (case.n, point(&position));
         let cause = match obstacle {
             _ if in_time > in_space && case.problem.time.as_ref().is_some_and(|time| time.has_step()) => {
@@ -72,13 +79,42 @@ pub fn judge<const D: usize>(
         );
         warnings.add(format!("tolerance {}", field.name), message, Some(&field.place));
     }
+    let in_time = integrals_in_time(trial);
     let error = |(index, (name, value)): (usize, &(String, f64))| {
         let other = estimate.map(|estimate| estimate.integrals[index]);
-        let in_space = other.map_or(shares[0] * value.abs(), |(other, factor)| factor * (value - other).abs());
-        (name.clone(), in_space.hypot(shares[1] * value.abs()).max(4.0 * f64::EPSILON * value.abs()).min(f64::MAX))
+        let in_space = other.map_or(share * value.abs(), |(other, factor)| factor * (value - other).abs());
+        (name.clone(), in_space.hypot(in_time[index]).max(4.0 * f64::EPSILON * value.abs()).min(f64::MAX))
     };
     report.integral_errors = Named(report.integrals.0.iter().enumerate().map(error).collect());
     report.accuracy = tolerance.map(|tolerance| Accuracy { tolerance, met });
     report.warnings = warnings.messages();
     Ok(report)
+}
+
+/// For each integral, how much it changes when the fields are rid of their error in time.
+fn integrals_in_time<const D: usize>(Trial { case, outcome, .. }: &Trial<D>) -> Vec<f64> {
+    let all = &case.problem.output.integrals;
+    if all.is_empty() || case.problem.time.is_none() {
+        return vec![0.0; all.len()];
+    }
+    // Both states are read alike, from their values alone.
+    let state = |share: f64| {
+        let field = |(solution, error): (&Solution<D>, &Option<Vec<f64>>)| {
+            let values = solution.values().iter().zip(error.as_ref()?).map(|(value, error)| value - share * error);
+            case.domain.interpolant(&values.collect::<Vec<_>>()).ok()
+        };
+        outcome.solutions.iter().zip(&outcome.time_error_fields).map(field).collect::<Option<Vec<_>>>()
+    };
+    let states = state(0.0).zip(state(1.0));
+    let change = |integral: &Integral| {
+        let value = |state: &[Solution<D>]| match integral.integrand.value.is_smooth() {
+            true => integrals::integrand(case, integral, state, case.end())
+                .and_then(|values| integrals::integrate(case, integral, &values)),
+            false => integration::measure(case, integral, state, case.end(), None),
+        };
+        let own = value(states.as_ref().map_or(&outcome.solutions, |states| &states.0)).unwrap_or(0.0);
+        // An error that is not known, or that leaves the integrand without a value, may be the whole integral.
+        (own - states.as_ref().and_then(|states| value(&states.1).ok()).unwrap_or(0.0)).abs()
+    };
+    all.iter().map(change).collect()
 }

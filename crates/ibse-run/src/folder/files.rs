@@ -39,6 +39,11 @@ pub fn checkpoint_in(folder: &Path) -> PathBuf {
     folder.join(CHECKPOINT)
 }
 
+/// The n of the run in an output folder, if its journal says.
+pub fn grid_of_run(folder: &Path) -> Option<usize> {
+    journal::read(&folder.join(JOURNAL)).last()?.n
+}
+
 impl Folder {
     /// Changes nothing in a folder that exists.
     pub fn open<const D: usize>(case: &Case<D>, path: &Path, resume: bool) -> Result<Self> {

@@ -38,6 +38,9 @@ pub struct Entry {
     pub resolves: bool,
     #[serde(default)]
     pub ledger: Ledger,
+    /// The grid, which a search for one goes on from.
+    #[serde(default)]
+    pub n: Option<usize>,
 }
 
 pub struct Journal {

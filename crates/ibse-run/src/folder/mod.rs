@@ -7,10 +7,6 @@ mod names;
 mod series;
 mod state;
 
-pub use files::{Folder, checkpoint_in, make_writable};
+pub use files::{Folder, checkpoint_in, grid_of_run, make_writable};
 pub use series::Series;
 pub use state::{Ledger, Miss, RunState};
-
-pub fn grid_of_run(_: &std::path::Path) -> Option<usize> {
-    None
-}

@@ -141,6 +141,7 @@ impl<const D: usize> Series<'_, D> {
             warnings: earlier.chain(self.warnings.list()[known..].iter().cloned()).collect(),
             resolves: !self.case.rough.keeps_samples(),
             ledger: state.ledger.clone(),
+            n: Some(self.case.n),
         };
         self.folder.write_state(&frame_file(frame), solutions)?;
         self.journal.append(&entry)?;

@@ -7,7 +7,7 @@ use super::Plan;
 use crate::folder::{Ledger, Miss, RunState};
 use crate::format::number;
 use crate::sampling::{extremes, largest};
-use crate::warnings::Warnings;
+use crate::warnings::{TOO_LONG, Warnings};
 use ibse::time::{Stepper, Warning};
 
 /// The steps that a run may take to meet its tolerance, beyond those that its frames or the user's steps force on it.
@@ -126,7 +126,7 @@ impl<const D: usize> Plan<'_, D> {
             "{}, which misses the tolerance: {obstacle}; ask for less, or end earlier",
             self.tell(stepper, worst)
         );
-        warnings.add("tolerance in time", message, Some(&self.time.place));
+        warnings.add(TOO_LONG, message, Some(&self.time.place));
         None
     }
 
@@ -147,7 +147,7 @@ impl<const D: usize> Plan<'_, D> {
                     "{}: the time step is too long {verdict}, so shorten it, or leave out `step` and `steps`",
                     self.tell(stepper, miss)
                 );
-                warnings.add(format!("error in time {}", field.name), message, Some(&self.time.place));
+                warnings.add(format!("{TOO_LONG} {}", field.name), message, Some(&self.time.place));
             }
         }
     }

@@ -184,7 +184,7 @@ impl<'a, const D: usize> Plan<'a, D> {
     /// Makes the run, and with chosen steps makes it again until it meets the tolerance.
     fn attempt(&self, setup: Setup, folder: Option<&Folder>, warnings: &mut Warnings) -> Result<Outcome<D>> {
         self.options.check_cancelled()?;
-        let (mut departure, mut seconds, mut estimate_seconds) = (self.departure(folder)?, Seconds::default(), 0.0);
+        let (mut departure, mut seconds) = (self.departure(folder)?, Seconds::default());
         loop {
             let Departure { builder, checkpoint, mut state, schedule } = departure;
             if self.chosen && state.ledger.tolerance != self.tolerance() {
@@ -211,12 +211,11 @@ impl<'a, const D: usize> Plan<'a, D> {
             let [of_setups, of_estimate] = stepper.seconds_aside();
             seconds.setup += built - of_start + of_setups;
             seconds.solve += (marched? - of_setups - (of_estimate - of_start)).max(0.0);
-            estimate_seconds += of_estimate;
 
             let Some(ledger) = self.chosen.then(|| self.another_pass(stepper, &state.ledger, warnings)).flatten()
             else {
                 series.into_iter().try_for_each(|series| series.finish(self.options, warnings))?;
-                return self.outcome(stepper, state, seconds, estimate_seconds);
+                return self.outcome(stepper, state, seconds);
             };
             departure = self.departure(None)?;
             departure.state.ledger = ledger;
@@ -234,13 +233,7 @@ impl<'a, const D: usize> Plan<'a, D> {
         .map_err(|error| Error::of_stepper(error, self.case.problem))
     }
 
-    fn outcome(
-        &self,
-        run: &Stepper<D>,
-        state: &RunState,
-        seconds: Seconds,
-        estimate_seconds: f64,
-    ) -> Result<Outcome<D>> {
+    fn outcome(&self, run: &Stepper<D>, state: &RunState, seconds: Seconds) -> Result<Outcome<D>> {
         let fields = 0..self.case.problem.fields.len();
         // Chosen steps are judged against the range over time too, which a uniform field has no other of.
         let over_time = state.ledger.extremes.iter().map(|[low, high]| (high - low).min(f64::MAX));
@@ -252,7 +245,6 @@ impl<'a, const D: usize> Plan<'a, D> {
             seconds,
             time_errors: fields.clone().map(|field| self.miss(run, &state.ledger, field).error).collect(),
             time_error_fields: fields.map(|field| run.error(field).map(<[f64]>::to_vec)).collect(),
-            estimate_seconds,
         })
     }
 }

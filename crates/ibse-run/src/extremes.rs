@@ -1,0 +1,79 @@
+//! The least and the greatest value of a solution anywhere in the domain or on its boundary.
+//!
+//! On a grid that the solver chose, which may be coarse, those at the grid points would be far less accurate than the
+//! solution. So the best few grid points are each improved by a compass search, which slides along the boundary.
+
+use crate::case::Case;
+use crate::sampling::cube;
+use ibse::core::Solution;
+use rayon::prelude::*;
+use std::array::from_fn;
+
+/// The most starts of each kind, within and on the boundary. They are this many spacings apart or more.
+const STARTS: usize = 6;
+const APART: f64 = 3.0;
+/// A search ends at this step, in spacings, where the value is within about its square of the extreme.
+const LAST_STEP: f64 = 1e-6;
+const MOST_MOVES: usize = 200;
+
+pub fn of<const D: usize>(case: &Case<D>, solution: &Solution<D>) -> [f64; 2] {
+    let (points, nodes) = (case.points(), case.domain.nodes());
+    let (values, at_nodes) = (points.gather(solution.values()), solution.at_nodes().unwrap_or_default());
+    let rim: Vec<f64> = at_nodes.iter().map(|node| node.value).collect();
+    [-1.0, 1.0].map(|sign: f64| {
+        let mut starts = best(case, &values, sign, |point| points.position(point));
+        starts.extend(best(case, &rim, sign, |node| nodes[node].position));
+        let found = starts.into_par_iter().map(|start| climb(case, solution, start, sign));
+        sign * found.reduce(|| f64::NEG_INFINITY, f64::max).max(sign * solution.range()[usize::from(sign > 0.0)])
+    })
+}
+
+/// The places of the greatest of `sign` times some values.
+fn best<const D: usize>(
+    case: &Case<D>,
+    values: &[f64],
+    sign: f64,
+    position: impl Fn(usize) -> [f64; D],
+) -> Vec<[f64; D]> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    let (falling, most) = (|a: &usize, b: &usize| (sign * values[*b]).total_cmp(&(sign * values[*a])), 100 * STARTS);
+    if order.len() > most {
+        order.select_nth_unstable_by(most, falling);
+        order.truncate(most);
+    }
+    order.sort_by(falling);
+    let mut starts: Vec<[f64; D]> = Vec::new();
+    for at in order.into_iter().map(position) {
+        let is_far =
+            |start: &[f64; D]| (0..D).any(|axis| (start[axis] - at[axis]).abs() > APART * case.domain.spacing());
+        if starts.len() < STARTS && starts.iter().all(is_far) {
+            starts.push(at);
+        }
+    }
+    starts
+}
+
+/// The greatest of `sign` times the solution near a point.
+fn climb<const D: usize>(case: &Case<D>, solution: &Solution<D>, mut at: [f64; D], sign: f64) -> f64 {
+    let (h, region) = (case.domain.spacing(), case.domain.region());
+    let height = |point: [f64; D]| solution.value_near(point).map_or(f64::NEG_INFINITY, |value| sign * value);
+    let directions: Vec<[f64; D]> = cube::<D>(3)
+        .map(|way| way.map(|part| part as f64 - 1.0))
+        .filter(|way| way.iter().map(|part| part.abs()).sum::<f64>() == 1.0)
+        .collect();
+    let (mut top, mut step) = (height(at), 0.5 * h);
+    for _ in 0..MOST_MOVES {
+        let tried = directions.iter().map(|way| {
+            let point = from_fn(|axis| at[axis] + step * way[axis]);
+            let location = region.locate(point);
+            let point = if location.distance > 0.0 { location.closest } else { point };
+            (height(point), point)
+        });
+        match tried.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > top) {
+            Some(best) => (top, at) = best,
+            None if step > LAST_STEP * h => step /= 4.0,
+            None => break,
+        }
+    }
+    top
+}
