@@ -69,24 +69,15 @@ impl Extension {
         let scales: Vec<f64> = coefficients.iter().map(|[a, b]| 1.0 / (a.abs() + b.abs() / h)).collect();
         let conditions: Vec<_> =
             coefficients.iter().zip(&scales).map(|([a, b], scale)| [a * scale, b / h * scale]).collect();
-        let refit = |patch: usize, degree: usize| {
-            let patch = &layout.patches[patch];
-            Fit::new(
-                &layout.lattice,
-                (&patch.points, &patch.nodes),
-                patch.normal,
-                &conditions,
-                (Recipe::Equation, degree),
-            )
-        };
-        let fit = |patch: usize| {
-            let mut fit = refit(patch, layout.degree());
-            let rows = ghost_rows(layout, &layout.patches[patch], &mut fit, MOST_GAIN[0]);
+        let fit = |patch: &crate::layout::Patch| {
+            let recipe = (Recipe::Equation, layout.degree());
+            let mut fit = Fit::new(&layout.lattice, (&patch.points, &patch.nodes), patch.normal, &conditions, recipe);
+            let rows = ghost_rows(layout, patch, &mut fit, MOST_GAIN[0]);
             (fit, rows)
         };
-        let (mut fits, mut ghosts): (Vec<_>, Vec<_>) = (0..layout.patches.len()).into_par_iter().map(fit).unzip();
+        let (mut fits, mut ghosts): (Vec<_>, Vec<_>) = layout.patches.par_iter().map(fit).unzip();
         if guarded {
-            crate::guard::stabilise(layout, &mut fits, &mut ghosts, refit);
+            crate::guard::stabilise(layout, &mut fits, &mut ghosts);
         }
         let mut singular: Vec<_> =
             (0..layout.holes.len()).into_par_iter().map(|hole| Singular::new(layout, hole, 0, particular)).collect();

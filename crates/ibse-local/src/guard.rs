@@ -71,8 +71,12 @@ fn restriction(rows: &Rows<'_>, points: &[usize]) -> Matrix {
     values
 }
 
+/// The cut can itself make a mode grow, so one that shows on a few points is sought again on more.
 fn grows(rows: &Rows<'_>, patch: usize) -> bool {
-    let radius = 4.0 + 0.25 * rows.layout.differences.width as f64;
+    [4.0, 7.0].iter().all(|radius| grows_within(rows, patch, radius + 0.25 * rows.layout.differences.width as f64))
+}
+
+fn grows_within(rows: &Rows<'_>, patch: usize, radius: f64) -> bool {
     let near = rows.layout.patches[patch].points.iter().take_while(|point| point.distance < radius);
     let mut points: Vec<usize> = near.map(|point| point.index).collect();
     points.sort_unstable();
@@ -96,12 +100,13 @@ fn grows(rows: &Rows<'_>, patch: usize) -> bool {
 }
 
 /// Lowers degrees until no patch grows.
-pub fn stabilise(layout: &Layout, fits: &mut [Fit], ghosts: &mut [Matrix], refit: impl Fn(usize, usize) -> Fit + Sync) {
+pub fn stabilise(layout: &Layout, fits: &mut [Fit], ghosts: &mut [Matrix]) {
     let mut suspects: Vec<usize> = (0..fits.len()).collect();
     while !suspects.is_empty() {
         let rows = Rows::new(layout, fits, ghosts);
         let growing: Vec<usize> = suspects.into_par_iter().filter(|&patch| grows(&rows, patch)).collect();
-        // Of the patches that add to the rows of a growing one, the one that magnifies most is the likely cause.
+        // Of the patches that add to the rows of a growing one, the one that magnifies most is the likely cause. They
+        // take turns, so that a wrong guess costs one degree.
         let neighbours = |&patch: &usize| {
             let points = layout.patches[patch].points.iter().take_while(|point| point.distance < 3.0);
             let places = points.filter_map(|point| layout.irregular.binary_search(&point.index).ok());
@@ -109,7 +114,8 @@ pub fn stabilise(layout: &Layout, fits: &mut [Fit], ghosts: &mut [Matrix], refit
         };
         let cause = |patch: &usize| {
             let lowerable = neighbours(patch).filter(|&other| fits[other].basis.degree > 1);
-            lowerable.max_by(|&a, &b| ghosts[a].norm().total_cmp(&ghosts[b].norm()))
+            let degree = |patch: usize| fits[patch].basis.degree;
+            lowerable.max_by(|&a, &b| degree(a).cmp(&degree(b)).then(ghosts[a].norm().total_cmp(&ghosts[b].norm())))
         };
         let mut causes: Vec<usize> = growing.iter().filter_map(cause).collect();
         causes.sort_unstable();
@@ -122,7 +128,7 @@ pub fn stabilise(layout: &Layout, fits: &mut [Fit], ghosts: &mut [Matrix], refit
         suspects.sort_unstable();
         suspects.dedup();
         for patch in causes {
-            fits[patch] = refit(patch, fits[patch].basis.degree - 1);
+            fits[patch].basis.degree -= 1;
             ghosts[patch] = ghost_rows(layout, &layout.patches[patch], &mut fits[patch], f64::MAX);
         }
     }

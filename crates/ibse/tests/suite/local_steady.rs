@@ -45,8 +45,8 @@ fn every_order_shows_under_every_condition() {
             observed.iter().all(|&observed| observed > nominal as f64 - 1.0),
             "{nominal} {condition:?}: {observed:?}"
         );
-        // An integral's error can pass through zero, so it is held to the error of the values.
-        assert!(fine[2] < 4.0 * fine[0] && fine[3] < 100.0 * fine[0], "{nominal} {condition:?}: {fine:?}");
+        // An integral's error can pass through zero, so it is held to the error of the values times the area.
+        assert!(fine[2] < 18.0 * fine[0] && fine[3] < 100.0 * fine[0], "{nominal} {condition:?}: {fine:?}");
     }
 }
 
@@ -55,10 +55,12 @@ fn every_order_shows_on_a_line() {
     for (nominal, condition) in
         [4, 6, 8, 10].into_iter().flat_map(|order| [DIRICHLET, NEUMANN, ROBIN].map(|c| (order, c)))
     {
-        let errors = [32, 128].map(|n| {
+        // The error depends on where the two ends fall in their cells, so each level is the worst of several grids.
+        let error = |n: usize| {
             let shapes = [Shape::interval(0.31, 5.83).unwrap()];
             Case { decay: 1.0, ..Case::new(&[condition]) }.error(&patched(shapes, n, nominal))
-        });
+        };
+        let errors = [32, 128].map(|n| (n..n + 8).map(error).fold(0.0, f64::max));
         assert!(order(&errors) / 2.0 > nominal as f64 - 1.0, "{nominal} {condition:?}: {errors:?}");
     }
 }
