@@ -21,6 +21,6 @@ picture solve star u.png star.png
 picture solve pipe T.png pipe.png
 picture solve conductivity w.png conductivity.png
 picture solve torus T.png torus.png
-picture converge star convergence.png convergence.png --n 64,128,256,512
+picture converge star convergence.png convergence.png --n 32,48,64,96,128
 picture solve turing u.gif turing.gif
 du -ch docs/gallery/*

@@ -63,14 +63,48 @@ fn steady<const D: usize>(shape: Shape<D>, n: usize, setup: Setup, neumann: bool
     Ok(())
 }
 
+/// The seconds of a first answer and of a step in the star, under one extension, and the first answer's error.
+fn star_seconds(n: usize, local: bool) -> Outcome<[f64; 3]> {
+    let lay = || -> Outcome<Domain<2>> {
+        let grid = Grid::new([n; 2], [0.0; 2], [2.0 * PI; 2])?;
+        Ok(if local { LocalExtension::new().on_grid([star()?], grid)? } else { Domain::on_grid([star()?], grid)? })
+    };
+    let mut solution = None;
+    let first = repeated(1.0, || {
+        solution = None;
+        let solver = Solver::builder(&lay()?).condition(Condition::dirichlet()).solves(1).build()?;
+        solution = Some(solver.solve(source, |node| exact(node.position))?);
+        Ok(())
+    })?;
+    let error = solution.take().ok_or("no answer")?.max_error(exact);
+    if n > 1024 || (n > 512 && !local) {
+        return Ok([first, f64::NAN, error]);
+    }
+    let field = Field::new("u").initial(exact).condition(Condition::dirichlet());
+    let domain = lay()?;
+    let builder = Stepper::builder(&domain).field(field.boundary(|node, t| exact(node.position) * t.cos()));
+    let mut run = builder.build(domain.spacing() / 8.0)?;
+    (0..60).try_for_each(|_| run.step())?;
+    Ok([first, repeated(1.0, || Ok(run.step()?))?, error])
+}
+
+fn extension(n: usize, local: bool) -> Outcome {
+    let [first, step, error] = star_seconds(n, local)?;
+    let bytes = peak_gigabytes().unwrap_or(f64::NAN) * 1e9 / (n * n) as f64;
+    print!("| {n} | {error:.1e} | {:.3} | {:.3} | {bytes:.0} |", 1e3 * first, 1e3 * step);
+    Ok(())
+}
+
 fn main() -> Outcome {
-    let usage = "usage: units heat|star|star-direct|ball|ball-neumann|torus|torus-neumann N...";
+    let usage = "usage: units local|global|heat|star|star-direct|ball|ball-neumann|torus|torus-neumann N...";
     let study = std::env::args().nth(1).ok_or(usage)?;
     let neumann = study.ends_with("-neumann");
     if study == "heat" {
         println!(
             "| n | FFT, ms | Step | Source | Direct set-up | Set-up, s | Step, 2 threads over 1 | Set-up, likewise |"
         );
+    } else if study == "local" || study == "global" {
+        println!("| n | Error | First answer, ms | Step, ms | Peak bytes a point |");
     } else {
         println!("| n | Unknowns | FFT, ms | First answer, s | In units | Further solve | Iterations | GB | Error |");
     }
@@ -78,6 +112,7 @@ fn main() -> Outcome {
         let n = n.parse()?;
         match study.trim_end_matches("-neumann") {
             "heat" => heat(n),
+            "local" | "global" => on_threads(THREADS, || extension(n, study == "local")),
             "star" => on_threads(THREADS, || steady(star()?, n, Setup::Iterative, neumann)),
             "star-direct" => on_threads(THREADS, || steady(star()?, n, Setup::Direct, neumann)),
             "ball" => on_threads(THREADS, || steady(Shape::sphere([PI; 3], 2.0)?, n, Setup::Direct, neumann)),

@@ -43,7 +43,7 @@ fn torsion() {
 fn manufactured_examples_converge_at_order_eight_by_default() {
     for name in ["star", "channel", "three-conditions"] {
         let desk = Desk::example(name);
-        let study = desk.json("converge p.toml --n 64,128");
+        let study = desk.json("converge p.toml --n 64,128 --tolerance 1e-6");
         let fine = &study["fields"]["u"][1];
         assert_eq!(study["runs"][1]["method"], json!({ "extension": "local", "order": 8 }));
         let round_off = fine["max_error"].as_f64().unwrap() < 1e-12;
@@ -90,9 +90,9 @@ fn manufactured_examples_converge_at_their_stated_orders_under_the_global_extens
 #[test]
 fn cooling() {
     let report = solved("cooling", "");
-    assert_eq!((&report["time"], &report["steps"]), (&json!(0.2), &json!(100)));
-    near(&report["fields"]["T"]["probes"][0], 0.870174243933395, 1e-5);
-    near(&report["integrals"]["mean"], 0.718516258670362, 1e-5);
+    assert_eq!((&report["time"], &report["accuracy"]["met"]), (&json!(0.2), &json!(true)));
+    near(&report["fields"]["T"]["probes"][0], 0.870174243933395, 3e-7);
+    near(&report["integrals"]["mean"], 0.718516258670362, 3e-7);
 }
 
 #[test]

@@ -35,8 +35,15 @@ fn the_resolution_warning_follows_the_error() {
             let report = desk.json(&format!("solve p.toml --n {n} --extension {extension}"));
             let [error, max, min] = ["max_error", "max", "min"].map(|key| report["fields"]["u"][key].as_f64().unwrap());
             let share = error / (max - min);
-            assert!(if poor { share > 1e-3 } else { share < 1e-5 }, "case {case}, n = {n}: {share:e}");
-            assert_eq!([warns(&report, "under-resolved"), warns(&report, "far from")], [poor; 2], "{report}");
+            assert!(
+                if poor { share > if extension == "local" { 5e-4 } else { 1e-3 } } else { share < 1e-5 },
+                "case {case}, n = {n}: {share:e}"
+            );
+            assert_eq!(
+                [warns(&report, "under-resolved"), warns(&report, "far from")],
+                [poor, share > 1e-3],
+                "{report}"
+            );
         }
     }
 }

@@ -22,9 +22,10 @@ const STALLED: f64 = 1e-8;
 const RETRIES: usize = 1;
 
 /// A steady problem that has met its tolerance is refined up to this many times its first n, while an integral is wrong by
-/// more than `LAG` tolerances of itself. There is a limit since an integral may be nothing but error.
+/// more than `LAG` tolerances of itself. One that is wrong by the share `NOISE` is taken to be nothing but error.
 const POLISHED: usize = 4;
 const LAG: f64 = 10.0;
+const NOISE: f64 = 0.1;
 
 /// Why a search ended short of its tolerance.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,10 +58,10 @@ fn excess<const D: usize>(trial: &Trial<D>, estimate: &Estimate<D>, tolerance: f
 fn integrals_lag<const D: usize>(trial: &Trial<D>, estimate: Option<&Estimate<D>>, tolerance: f64) -> Result<bool> {
     let values = measure::integrals(&trial.case, &trial.outcome, None)?;
     let others = estimate.iter().flat_map(|estimate| &estimate.integrals);
-    Ok(values
-        .iter()
-        .zip(others)
-        .any(|(value, (other, factor))| factor * (value - other).abs() > LAG * tolerance * value.abs()))
+    let lags = |(value, (other, factor)): (&f64, &(f64, f64))| {
+        (LAG * tolerance..NOISE).contains(&(factor * (1.0 - other / value).abs()))
+    };
+    Ok(values.iter().zip(others).any(lags))
 }
 
 /// The solution on the user's grid, or on the first that meets the goal, with its error in space.

@@ -39,7 +39,7 @@ fn every_order_shows_under_every_condition() {
     for (nominal, condition) in
         [4, 6, 8, 10, 12].into_iter().flat_map(|order| [DIRICHLET, NEUMANN, ROBIN].map(|c| (order, c)))
     {
-        let [coarse, fine] = [48, 144].map(|n| wave_errors(n, nominal, condition));
+        let [coarse, fine] = [64, 192].map(|n| wave_errors(n, nominal, condition));
         let observed = [0, 1].map(|measure| (coarse[measure] / fine[measure]).log(3.0));
         assert!(
             observed.iter().all(|&observed| observed > nominal as f64 - 1.0),
