@@ -24,8 +24,8 @@ THREADS = 2
 TOLERANCES = (1e-4, 1e-6, 1e-7, 1e-9)
 #: A sweep stops refining once a first answer takes this long.
 MOST_SECONDS = 0.8
-#: How many more times the two best settings of each contest are timed.
-ROUNDS = 5
+#: How many more times the three best settings of each contest are timed.
+ROUNDS = 3
 SIZES = (16, 20, 24, 28, 32, 36, 40, 48, 56, 64, 72, 80, 96, 112, 128, 144, 160, 192, 216, 256, 288, 320, 384, 432, 512)
 ORDERS = (4, 5, 6, 8, 10, 12, 14)
 LOCAL_ORDERS = (4, 6, 8, 10, 12)
@@ -166,8 +166,8 @@ def run_ngsolve(problem: str, settings: Settings, truth: Any) -> Result:
     """Times one choice of settings. Without a `truth` it finds no error."""
     with ng.TaskManager():
         solvers: list[FiniteElements] = []
-        first = repeated_seconds(0.2, lambda: solvers.append(FiniteElements(problem, settings)))
-        further = repeated_seconds(0.05, solvers[-1].solve)
+        first = repeated_seconds(0.2 if truth is None else 0.0, lambda: solvers.append(FiniteElements(problem, settings)))
+        further = repeated_seconds(0.05 if truth is None else 0.01, solvers[-1].solve)
         error = math.nan if truth is None else np.nanmax(np.abs(solvers[-1].values(points_of(problem)) - truth))
     return Result(", ".join(map(str, settings)), error, first, further, lambda: run_ngsolve(problem, settings, None))
 
@@ -182,12 +182,16 @@ def run_ibse(binary: str, problem: str, settings: tuple[object, ...], truth: Any
     return Result(name, error, numbers[0], numbers[1], lambda: run_ibse(binary, problem, settings, None))
 
 
-def sweep(results: Iterator[Result | None]) -> list[Result]:
-    """Refines until the tightest tolerance is met or the time runs out."""
+def sweep(results: Iterator[Result], known: list[Result]) -> list[Result]:
+    """Refines until the tightest tolerance is met, the time runs out, or `known` results cannot be beaten."""
     kept = []
-    for result in filter(None, results):
+    tightest = [result for result in known if result.error < TOLERANCES[-1]]
+    first = min((result.first for result in tightest), default=MOST_SECONDS)
+    further = min((result.further for result in tightest), default=0)
+    for result in results:
         kept.append(result)
-        if result.error < TOLERANCES[-1] or result.first > MOST_SECONDS:
+        beaten = result.first > first and result.further > further
+        if result.error < TOLERANCES[-1] or result.first > MOST_SECONDS or beaten:
             break
     return kept
 
@@ -233,12 +237,12 @@ def race(binary: str, problem: str) -> None:
     truth = truth_of(binary, problem)
     ours = ibse_results(binary, problem, truth)
     theirs: list[Result] = []
-    splines = (0,) if "plate" in problem else (120, 480, 1920) if "torsion" in problem else (120, 480)
-    for order, per_radius, knots in itertools.product(ORDERS, (1, 2), splines):
-        theirs += sweep(run_ngsolve(problem, (order, size, per_radius, knots), truth) for size in MESH_SIZES)
+    splines = (0,) if "plate" in problem else (480, 1920) if "torsion" in problem else (120, 480)
+    for order, per_radius, knots in itertools.product(ORDERS[::-1], (1, 2), splines):
+        theirs += sweep((run_ngsolve(problem, (order, size, per_radius, knots), truth) for size in MESH_SIZES), theirs)
     measures: list[Measure] = [lambda result: result.first, lambda result: result.further]
     contests = itertools.product((ours, theirs), TOLERANCES, measures)
-    replay([finalist for contest in contests for finalist in ranked(*contest)[:2]])
+    replay([finalist for contest in contests for finalist in ranked(*contest)[:3]])
     for tolerance in TOLERANCES:
         cells = [best(results, tolerance, measure) for measure in measures for results in (ours, theirs)]
         print(f"| {problem} | {tolerance:.0e} | {' | '.join(cells)} |", flush=True)
