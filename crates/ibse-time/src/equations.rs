@@ -237,8 +237,8 @@ impl<const D: usize> Equations<D> {
             }
         }
         self.inflow.fill(None);
-        for field in 0..self.fields.len() {
-            self.carry(field, state, time, &mut reactions[field])?;
+        for (field, spare) in reactions.iter_mut().enumerate() {
+            self.carry(field, state, time, spare)?;
         }
         for (field, values) in self.fields.iter().zip(reactions) {
             if let Some(reaction) = &field.reaction {

@@ -13,7 +13,9 @@ use crate::options::Options;
 use crate::warnings::Warnings;
 
 /// A grid of the user's is checked on a finer one if that takes at most these seconds of one core and these points.
-const CHEAP: (f64, usize) = (6.0, 1 << 20);
+const CHEAP: (f64, usize) = (3.0, 1 << 20);
+/// A run in time is not repeated on a coarser grid if that takes more seconds, since a resumed run repeats it from t = 0.
+const LONG: f64 = 20.0;
 /// The least factor by which an error is taken to fall from one grid to the next.
 const LEAST_FALL: f64 = 1.7;
 
@@ -49,16 +51,15 @@ impl<const D: usize> Estimate<D> {
         let finer = trial.affordable(ladder::finer(trial.case.n, D), options, CHEAP);
         match Trial::check(finer, options, &mut Warnings::default())? {
             Some(finer) if finer.agrees_with(trial) => Self::from_finer(trial, &finer).map(Some),
-            // A long run in time is not repeated: resuming it would repeat the others from their start.
-            None if trial.case.problem.time.is_some() => Ok(None),
             _ => Self::from_coarser(trial, options),
         }
     }
 
     /// From the next two coarser grids, which show how fast the error falls, or from one and the method's order.
     pub fn from_coarser(fine: &Trial<D>, options: &Options) -> Result<Option<Self>> {
+        let seconds = if fine.case.problem.time.is_some() { LONG } else { f64::INFINITY };
         let below = |n: usize| {
-            let case = fine.affordable(ladder::coarser(n, D), options, (f64::INFINITY, usize::MAX));
+            let case = fine.affordable(ladder::coarser(n, D), options, (seconds, usize::MAX));
             Trial::check(case.filter(|case| case.n < n), options, &mut Warnings::default())
         };
         let Some(coarse) = below(fine.case.n)? else { return Ok(None) };

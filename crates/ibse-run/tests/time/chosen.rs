@@ -86,7 +86,7 @@ fn a_true_blow_up_is_an_error_with_its_time() {
 fn check_and_converge_take_open_steps() {
     let lines = ["initial = 'sin(5*pi*x)'", "exact = 'sin(5*pi*x)*exp(-25*pi^2*t)'", COLD];
     let problem =
-        Problem::parse(&file(&format!("{ROD}\nmethod.order = 4"), "end = 0.004", &lines), "a.toml", &[]).unwrap();
+        Problem::parse(file(&format!("{ROD}\nmethod.order = 4"), "end = 0.004", &lines), "a.toml", &[]).unwrap();
     let forecast: Value = serde_json::from_str(&ibse_run::check(&problem, &Options::new()).unwrap().to_json()).unwrap();
     assert!((20..1000).contains(&forecast["steps"].as_u64().unwrap()));
     let study = ibse_run::converge(&problem, &[128, 256], &Options::new()).unwrap();
