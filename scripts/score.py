@@ -3,7 +3,7 @@
 
 Usage: scripts/score.py PATH_TO_IBSE FIRST_SEED COUNT [FLAGS FOR IBSE]. Needs numpy and sympy. Prints the table in
 docs/accuracy.md, lists the misses on standard error, and fails if the estimates break their promise. The estimates were
-tuned on seeds below 1000.
+tuned on seeds below 2000.
 """
 
 import json

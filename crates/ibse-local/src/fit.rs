@@ -13,9 +13,9 @@ pub const MOST_INPUTS: usize = 1024;
 /// The most nodes among them.
 pub const MOST_NODES: usize = 160;
 
-/// A patch's points over its polynomial's coefficients: the least, up to degree 11, and above. With fewer, the Laplacian of
+/// A patch's points over its polynomial's coefficients: the least, and up to degree 9, 11 and 13. With fewer, the Laplacian of
 /// the polynomial follows single points, and some positions of the boundary make the equations nearly singular.
-const OVERSAMPLING: [f64; 3] = [1.7, 2.3, 3.0];
+const OVERSAMPLING: [f64; 4] = [1.7, 2.3, 2.7, 3.0];
 /// With the equation in the fit, the width of the Gaussian that weighs values and conditions: its share of the patch's
 /// radius, its least and its most. Narrower favours Dirichlet conditions, and wider Neumann ones.
 const WIDTH: [f64; 3] = [0.25, 1.3, 1.8];
@@ -53,8 +53,8 @@ pub enum Recipe {
 
 /// The points that a patch of this degree collects.
 pub fn points_needed(dimension: usize, degree: usize) -> usize {
-    (if dimension == 1 { 1.5 } else { OVERSAMPLING[if degree <= 11 { 1 } else { 2 }] }
-        * terms(dimension, degree) as f64) as usize
+    (if dimension == 1 { 1.5 } else { OVERSAMPLING[(degree / 2).clamp(4, 6) - 3] } * terms(dimension, degree) as f64)
+        as usize
 }
 
 /// Whether there are points enough for this degree, and lines enough of them in the narrowest direction. With too few, the

@@ -141,7 +141,13 @@ fn floating_pieces<const D: usize, T: Real>(
     let floats = |&piece: &usize| {
         let (volume, surface) = measures(domain, piece);
         let length = volume / surface;
-        let weak = |node: usize| coefficients[node].0.abs() * length < WEAK * coefficients[node].1.abs();
+        let weak = |node: usize| {
+            // A small hole holds the level only by its share of the surface.
+            let shape = domain.nodes()[node].shape;
+            let small = domain.patches().is_some_and(|patches| patches.layout.small_holes().any(|hole| hole == shape));
+            let share = if small { domain.region().boundary_measure(shape) / surface } else { 1.0 };
+            coefficients[node].0.abs() * length * share < WEAK * coefficients[node].1.abs()
+        };
         surface > 0.0 && alpha * length * length < WEAK * sigma && domain.nodes_of(piece).all(weak)
     };
     (0..domain.0.mask.pieces).filter(floats).collect()

@@ -34,8 +34,12 @@ fn fall<const D: usize>(coarse: &Trial<D>, fine: &Trial<D>, order: f64) -> f64 {
 impl<const D: usize> Estimate<D> {
     /// That of `coarse`.
     pub fn from_finer(coarse: &Trial<D>, fine: &Trial<D>) -> Result<Self> {
-        // Less than the method's order, since data that is not smooth lowers it.
-        let order = if coarse.case.domain.local_order().is_some() { 3.5 } else { 0.7 * coarse.case.order() };
+        // Well below the method's order, which a coarse grid does not yet have, and lower still beside a jump.
+        let smooth = coarse.case.problem.fields.iter().all(|field| {
+            let data = field.conditions.iter().flat_map(|condition| [&condition.a, &condition.b, &condition.g]);
+            data.chain([&field.source]).all(|formula| formula.value.is_smooth())
+        });
+        let order = if smooth { (0.7 * coarse.case.order()).clamp(0.7, 3.5) } else { 1.7 };
         let factor = 1.0 / (1.0 - 1.0 / fall(coarse, fine, order).max(1.1));
         Ok(Self {
             fields: differences(coarse, fine)?.into_iter().map(|(size, at)| (factor * size, at)).collect(),

@@ -134,6 +134,18 @@ fn a_hole_of_any_size_has_its_exact_solution() {
 }
 
 #[test]
+fn a_tiny_robin_hole_alone_sets_the_level() {
+    // All the heat leaves by the hole.
+    let (radius, domain) =
+        (1e-5, Domain::local([1.0, 1e-5].map(|radius| Shape::circle([0.0; 2], radius).unwrap()), 40).unwrap());
+    let solver =
+        Solver::builder(&domain).condition(Condition::varying(|node| (node.shape as f64, 1.0))).build().unwrap();
+    let u = solver.solve(|_| 1.0, |_| 0.0).unwrap();
+    let rim = (1.0 - radius * radius) / (2.0 * radius) - 0.5 * f64::ln(radius) - 0.25;
+    assert_close(u.value_at([1.0, 0.0]).unwrap() / rim, 1.0, 1e-7);
+}
+
+#[test]
 fn a_small_ellipse_has_the_capacity_of_its_mean_radius() {
     let shapes = [Shape::circle([0.0; 2], 1.0).unwrap(), Shape::ellipse([0.0; 2], [3e-4, 1e-4], 0.5).unwrap()];
     let u = dirichlet(&Domain::local(shapes, 48).unwrap()).solve(|_| 0.0, |node| node.shape as f64).unwrap();

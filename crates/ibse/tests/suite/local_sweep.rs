@@ -55,6 +55,15 @@ fn growth(domain: &Domain<2>, conditions: Vec<(f64, f64)>, ratio: f64) -> f64 {
     end / middle
 }
 
+/// The largest error, less its level where only a tiny Robin hole holds that, and the solver says so.
+fn error(case: &Case, domain: &Domain<2>) -> f64 {
+    let u = case.solve(domain);
+    let errors = || domain.points().map(|(index, point)| u.values()[index] - exact(point));
+    let [low, high] = [errors().fold(f64::MAX, f64::min), errors().fold(f64::MIN, f64::max)];
+    let pure = case.decay == 0.0 && case.conditions.iter().all(|&(a, _)| a == 0.0);
+    if pure || u.warnings().contains(&ibse::core::Warning::LooseLevel) { (high - low) / 2.0 } else { high.max(-low) }
+}
+
 /// What is wrong with the case of this number, if anything.
 fn fault(number: u64) -> Option<String> {
     let mut random = Random(number);
@@ -70,7 +79,7 @@ fn fault(number: u64) -> Option<String> {
             .on_grid(shapes.clone(), Grid::new([n; 2], origin, [TAU; 2]).unwrap())
             .unwrap()
     });
-    let mut errors = domains.each_ref().map(|domain| case.error(domain));
+    let mut errors = domains.each_ref().map(|domain| error(&case, domain));
     errors.sort_by(f64::total_cmp);
     let growth = growth(&domains[0], conditions.clone(), 10_f64.powf(random.within(-0.7, 0.5)));
     let sound = errors[2] < 30.0 * errors[1].max(1e-12) && errors[2] < 1e-2 && growth < 1.05;
