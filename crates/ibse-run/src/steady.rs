@@ -19,24 +19,19 @@ pub struct Group<const D: usize> {
 
 /// Checks the operators and the conditions, and that each set-up fits in memory.
 pub fn plan<const D: usize>(case: &Case<D>, options: &Options) -> Result<Vec<Group<D>>> {
-    let mut distinct: Vec<([u8; 32], SolverBuilder<D>, Vec<usize>)> = Vec::new();
-    for (index, field) in case.problem.fields.iter().enumerate() {
-        let mut builder = Solver::builder(&case.domain)
+    let builder = |field: &Field| {
+        let builder = Solver::builder(&case.domain)
             .diffusion(field.diffusion.value)
             .decay(field.decay.value)
             .condition(Case::condition(field))
             .method(case.scheme.method())
             .setup(options.setup);
-        if let Some(folder) = &options.cache {
-            builder = builder.cache(folder);
-        }
-        let fingerprint = builder.fingerprint().map_err(case.blame(field))?;
-        match distinct.iter_mut().find(|(known, ..)| *known == fingerprint) {
-            Some((.., fields)) => fields.push(index),
-            None => distinct.push((fingerprint, builder, vec![index])),
-        }
-    }
-    let group = |(_, builder, fields): (_, SolverBuilder<D>, Vec<usize>)| {
+        options.cache.iter().fold(builder, SolverBuilder::cache)
+    };
+    let builders = case.problem.fields.iter().map(builder).enumerate();
+    let distinct =
+        SolverBuilder::group(builders).map_err(|(field, error)| case.blame(&case.problem.fields[field])(error))?;
+    let group = |(fields, builder): (Vec<usize>, SolverBuilder<D>)| {
         let builder = builder.solves(fields.len());
         let estimate = builder.estimate().map_err(case.blame(&case.problem.fields[fields[0]]))?;
         Ok(Group { fields, estimate, builder })

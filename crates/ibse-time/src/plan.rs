@@ -49,23 +49,17 @@ impl<const D: usize> StepperBuilder<D> {
                 expected: "positive and finite",
             });
         }
-        let (mut builders, mut fingerprints, mut solver_of) = (Vec::new(), Vec::new(), vec![None; self.fields.len()]);
-        for (field, place) in solver_of.iter_mut().enumerate() {
-            let Some(builder) = self.solver(field, WEIGHT * dt) else { continue };
-            let fingerprint = builder.fingerprint().map_err(self.blame(field))?;
-            *place = fingerprints.iter().position(|known| *known == fingerprint).or(Some(builders.len()));
-            if *place == Some(builders.len()) {
-                fingerprints.push(fingerprint);
-                builders.push((field, builder.setup(setups.map_or(self.setup, |setups| setups[field]))));
-            }
-        }
+        let builders = (0..self.fields.len()).filter_map(|field| Some((field, self.solver(field, WEIGHT * dt)?)));
+        let groups = SolverBuilder::group(builders).map_err(|(field, error)| self.blame(field)(error))?;
+        let solver_of =
+            (0..self.fields.len()).map(|field| groups.iter().position(|(users, _)| users.contains(&field))).collect();
         let solves = self.steps.map_or(usize::MAX, |steps| steps.saturating_add(START_SOLVES));
         let solves = if self.tolerance.is_some() { CHOSEN_SOLVES } else { solves };
-        let users = |place: usize| solver_of.iter().filter(|&&solver| solver == Some(place)).count();
-        let counted = |(place, (field, builder)): (usize, (usize, SolverBuilder<D>))| {
-            (field, builder.solves(solves.saturating_mul(users(place))))
+        let counted = |(users, builder): (Vec<usize>, SolverBuilder<D>)| {
+            let setup = setups.map_or(self.setup, |setups| setups[users[0]]);
+            (users[0], builder.setup(setup).solves(solves.saturating_mul(users.len())))
         };
-        Ok((builders.into_iter().enumerate().map(counted).collect(), solver_of))
+        Ok((groups.into_iter().map(counted).collect(), solver_of))
     }
 
     /// The solver of a backward-Euler step of `tau`, for a field that diffuses.

@@ -14,6 +14,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// Each builder with the numbers of those that it stands for.
+type Groups<B> = Vec<(Vec<usize>, B)>;
+
 /// The operator, the boundary conditions and the options of a [`Solver`].
 #[derive(Clone)]
 #[must_use]
@@ -135,6 +138,23 @@ impl<const D: usize, T: Real> SolverBuilder<D, T> {
     #[inline(never)]
     pub fn fingerprint(&self) -> Result<[u8; 32], Error> {
         Ok(self.problem.check()?.fingerprint)
+    }
+
+    /// Sorts numbered builders into groups that can share a solver, each with its numbers. A refusal names its builder.
+    #[doc(hidden)]
+    pub fn group(builders: impl IntoIterator<Item = (usize, Self)>) -> Result<Groups<Self>, (usize, Error)> {
+        let (mut fingerprints, mut groups) = (Vec::new(), Groups::new());
+        for (number, builder) in builders {
+            let fingerprint = builder.fingerprint().map_err(|error| (number, error))?;
+            match fingerprints.iter().position(|known| *known == fingerprint) {
+                Some(place) => groups[place].0.push(number),
+                None => {
+                    fingerprints.push(fingerprint);
+                    groups.push((vec![number], builder));
+                }
+            }
+        }
+        Ok(groups)
     }
 
     /// Does the set-up.

@@ -1,15 +1,19 @@
 //! Solving decay·u − diffusion·Δu = f with a·u + b·∂ₙu = g: the set-up.
 
 mod banded;
+mod blocks;
 mod capacitance;
+mod data;
 mod gmres;
 mod shared;
 mod solve;
 mod strip;
 mod system;
+mod workspace;
 
+pub use data::{Data, Outcome};
 pub(crate) use shared::Shared;
-pub use solve::{Data, Outcome, Workspace};
+pub use workspace::Workspace;
 
 use crate::error::{Error, check_length};
 use crate::extension::Extension;
@@ -167,7 +171,7 @@ impl Solver {
             &uniform,
             &mut probe,
             &mut vec![0.0; system.extension.layout.lattice.len()],
-            &mut solve::Buffers::new(self),
+            &mut workspace::Buffers::new(self),
         );
         let (border, mut balance) = (mean..system.first_strength(), self.balance.clone());
         let rest: Vec<f64> = self

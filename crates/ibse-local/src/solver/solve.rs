@@ -1,125 +1,16 @@
 //! One solve: the box's response to the source, the small system, and the box again.
 
 use super::Solver;
-use super::gmres::Gmres;
+use super::data::{Data, Outcome};
+use super::workspace::{Buffers, Workspace};
 use crate::error::{Error, check_length};
 use crate::matrix::{add_scaled, inner};
-use ibse_spectral::{Scratch, vectorised};
-use std::fmt;
-
-/// The data of one solve.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Data<'a> {
-    /// f on the grid, read in the domain only. Empty for none.
-    pub source: &'a [f64],
-    /// g at the nodes. Empty for none.
-    pub boundary: &'a [f64],
-    /// A constant to solve about. Round-off then scales with the distance from it.
-    pub level: f64,
-    /// For each floating piece, what a rough mean of u − `level` on it shall be. Empty for zero.
-    pub means: &'a [f64],
-    /// Where f is a sum of earlier solutions of this solver and of smooth data, the same sum of their traces.
-    pub source_trace: &'a [f64],
-    /// A guess at the solution's trace, from which an iteration starts.
-    pub guess: &'a [f64],
-}
-
-impl<'a> Data<'a> {
-    /// The source f on the grid and the boundary data g at the nodes.
-    pub fn new(source: &'a [f64], boundary: &'a [f64]) -> Self {
-        Self { source, boundary, ..Self::default() }
-    }
-}
-
-/// What one solve took.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The iterations; 0 in a direct solve.
-    pub iterations: usize,
-    /// The residual that an iteration left, as a share of the solution's size.
-    pub residual: f64,
-    /// The FFTs, forward and inverse.
-    pub transforms: u64,
-}
-
-pub(super) struct Buffers {
-    scratch: Scratch,
-    /// Zero between uses.
-    force: Vec<f64>,
-    forces: Vec<f64>,
-    correction: Vec<f64>,
-    strengths: Vec<f64>,
-    results: Vec<f64>,
-}
-
-impl Buffers {
-    pub fn new(solver: &Solver) -> Self {
-        let (system, strip) = (&solver.system, solver.strip.as_ref());
-        Self {
-            scratch: system.fft.scratch(),
-            force: vec![0.0; system.extension.layout.lattice.len()],
-            forces: vec![0.0; strip.map_or(system.mean(), |strip| strip.support.len())],
-            correction: vec![0.0; strip.map_or(0, |strip| strip.len)],
-            strengths: vec![0.0; system.extension.parts()[2].len()],
-            results: vec![0.0; system.results()],
-        }
-    }
-}
-
-/// The working memory of [`Solver::solve`]. Its contents never affect a result.
-pub struct Workspace {
-    buffers: Buffers,
-    source: Vec<f64>,
-    residual: Vec<f64>,
-    change: Vec<f64>,
-    gmres: Option<Gmres>,
-    signature: [usize; 8],
-}
-
-impl fmt::Debug for Workspace {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Workspace").finish_non_exhaustive()
-    }
-}
+use ibse_spectral::vectorised;
 
 /// Writes the inverse of the capacitance matrix times its first argument.
 type Inverse<'a> = &'a dyn Fn(&[f64], &mut [f64]);
 
 impl Solver {
-    /// Allocates working memory for solves on the current rayon pool.
-    pub fn workspace(&self) -> Workspace {
-        Workspace {
-            buffers: Buffers::new(self),
-            source: vec![0.0; self.extension().layout.lattice.len()],
-            residual: vec![0.0; self.unknowns()],
-            change: vec![0.0; self.unknowns()],
-            gmres: self.strip.as_ref().map(|_| Gmres::new(self.unknowns())),
-            signature: self.signature(),
-        }
-    }
-
-    fn signature(&self) -> [usize; 8] {
-        let ([lines, count], system) = (self.extension().layout.lattice.shape, &self.system);
-        let [support, strip] = self.strip.as_ref().map_or([usize::MAX; 2], |strip| [strip.support.len(), strip.len]);
-        [
-            lines,
-            count,
-            system.size(),
-            system.mean(),
-            system.results(),
-            system.extension.parts()[2].len(),
-            support,
-            strip,
-        ]
-    }
-
-    /// Whether `workspace` was made by a solver of this size.
-    pub fn fits(&self, workspace: &Workspace) -> bool {
-        workspace.signature == self.signature()
-    }
-
     /// Writes the field of the forces and the strengths, without the border's part, and returns the sum of the forces.
     /// The strengths are already in the buffers.
     fn respond(
