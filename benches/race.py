@@ -166,7 +166,9 @@ def run_ngsolve(problem: str, settings: Settings, truth: Any) -> Result:
     """Times one choice of settings. Without a `truth` it finds no error."""
     with ng.TaskManager():
         solvers: list[FiniteElements] = []
-        first = repeated_seconds(0.2 if truth is None else 0.0, lambda: solvers.append(FiniteElements(problem, settings)))
+        first = repeated_seconds(
+            0.2 if truth is None else 0.0, lambda: solvers.append(FiniteElements(problem, settings))
+        )
         further = repeated_seconds(0.05 if truth is None else 0.01, solvers[-1].solve)
         error = math.nan if truth is None else np.nanmax(np.abs(solvers[-1].values(points_of(problem)) - truth))
     return Result(", ".join(map(str, settings)), error, first, further, lambda: run_ngsolve(problem, settings, None))

@@ -51,7 +51,9 @@ class Problem:
         # Beyond its last break a solution has one formula, except on a line.
         ends = [("1", u)]
         if self.breaks:
-            ends = [("(x < 0)", u.args[0][0]), ("(x > 0)", u.args[1][0])] if self.waves is None else [("1", u.args[1][0])]
+            ends = (
+                [("(x < 0)", u.args[0][0]), ("(x > 0)", u.args[1][0])] if self.waves is None else [("1", u.args[1][0])]
+            )
         data = " + ".join(
             f"{where}*({self.a}*({part}) + {self.b}*({' + '.join(f'n{axis}*({part.diff(axis)})' for axis in axes)}))"
             for where, part in ends
@@ -122,7 +124,11 @@ def jumps(rng: random.Random) -> Problem:
     if shape is None:
         test, inner, outer = X < c, X - (X - c) ** 2 / 2, X
     else:
-        test, inner, outer = X**2 + Y**2 < c * c, (c * c - X**2 - Y**2) / 4, -c * c / 4 * sympy.log((X**2 + Y**2) / c**2)
+        test, inner, outer = (
+            X**2 + Y**2 < c * c,
+            (c * c - X**2 - Y**2) / 4,
+            -c * c / 4 * sympy.log((X**2 + Y**2) / c**2),
+        )
     u = sympy.Piecewise((inner, test), (outer, True))
     exact = f"({test})*({inner}) + (1 - ({test}))*({outer})".replace("log(", "log(1e-300 + ")
     return Problem(u, None if shape is None else [], a or 1, b, source=str(test), exact=exact, breaks=[c])

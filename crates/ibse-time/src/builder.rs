@@ -28,7 +28,7 @@ pub enum Start {
     Constant,
 }
 
-/// The fields and options of a [`Stepper`].
+/// The fields and options of a [`Stepper`](crate::Stepper).
 #[derive(Clone)]
 #[must_use]
 pub struct StepperBuilder<const D: usize> {
