@@ -149,7 +149,8 @@ fn files_of_the_local_extension_still_open() {
     let domain = patched([Shape::circle([3.0, 3.2], 1.1).unwrap()], 20, 4);
     let builder = Solver::builder(&domain).condition(Condition::robin(1.0, 0.5));
     let loaded = answer(&builder.load(fixture("local-v1.setup")).unwrap());
-    assert!(loaded.max_error(exact) < 3e-3);
+    let fresh = answer(&builder.build().unwrap());
+    domain.spans().flatten().for_each(|i| assert_close(loaded.values()[i], fresh.values()[i], 1e-10));
     let u = Field::new("u").initial(|_| 1.0).source(|_, t| 2.0 * t).condition(Condition::neumann());
     let builder = Stepper::builder(&domain).field(u);
     let checkpoint = builder.checkpoint(fixture("local-v1.checkpoint")).unwrap();
